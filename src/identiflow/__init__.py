@@ -1,0 +1,1 @@
+"""Which parameters of a compartmental model do the data determine?"""
