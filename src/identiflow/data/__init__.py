@@ -1,0 +1,1 @@
+"""Surveillance files, read as they are published."""
