@@ -1,0 +1,1 @@
+"""The analyses: plain functions from a `Problem` to tables."""

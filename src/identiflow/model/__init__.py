@@ -1,0 +1,1 @@
+"""Model files: read as text, parsed into SymPy, never evaluated as Python."""

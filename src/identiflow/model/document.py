@@ -1,0 +1,158 @@
+"""YAML 1.2 documents that remember where each key was written, through merges and validation."""
+
+import codecs
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
+
+from identiflow.errors import InputError
+
+MAX_BYTES = 2_000_000
+MAX_NODES = 500_000  # with every alias expanded
+MAX_DEPTH = 30
+
+KeyPath = Sequence[str | int]
+_TAG = "tag:yaml.org,2002:"
+
+
+@dataclass(frozen=True)
+class Place:
+    file: Path
+    line: int
+
+
+class Section(dict[str, Any]):
+    """A mapping with the place of each key."""
+
+    def __init__(self, entries: Mapping[str, Any] | None = None) -> None:
+        super().__init__(entries or {})
+        self.places: dict[str, Place] = dict(getattr(entries, "places", {}))
+        self.place: Place | None = getattr(entries, "place", None)
+
+    def adopt(self, key: str, value: Any, source: Mapping[str, Any]) -> None:
+        """Set a key, as written where `source` has it."""
+        self[key] = value
+        if isinstance(source, Section) and key in source.places:
+            self.places[key] = source.places[key]
+
+
+def read_document(path: Path) -> Section:
+    yaml = YAML(typ="safe", pure=True)
+    try:
+        document = _Converter(path, yaml).convert(yaml.compose(_read_text(path)), depth=0)
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            f"this is not valid YAML: {getattr(error, 'problem', None) or str(error).splitlines()[0]}",
+            hint="Check the indentation (spaces, not tabs) and brackets, and quote text that holds ': '.",
+            file=path,
+            line=mark.line + 1 if mark else None,
+        ) from None
+    except RecursionError:
+        raise InputError(f"nested more than {MAX_DEPTH} levels deep", file=path) from None
+    if not isinstance(document, Section):
+        raise InputError("expected lines of the form 'key: value'", file=path)
+    return document
+
+
+def locate(document: Any, keys: KeyPath) -> Place | None:
+    """The place of the deepest of the keys that the document has."""
+    place = getattr(document, "place", None)
+    for key in keys:
+        if isinstance(document, Mapping) and key in document:
+            place = getattr(document, "places", {}).get(key, place)
+        elif not (isinstance(document, list) and isinstance(key, int) and key < len(document)):
+            break
+        document = document[key]  # type: ignore[index]
+    return place
+
+
+@contextmanager
+def at(document: Any, *keys: str | int) -> Iterator[None]:
+    """Blame these keys of the document for any mistake that does not yet say where it is."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None and error.key is None:
+            error.key = ".".join(map(str, keys)) or None
+            if place := locate(document, keys):
+                error.file, error.line = place.file, place.line
+        raise
+
+
+def _read_text(path: Path) -> str:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"larger than the {MAX_BYTES // 10**6} MB allowed for YAML", file=path)
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
+    try:
+        if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+            return raw.decode("utf-32")
+        if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return raw.decode("utf-16")
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError("not UTF-8 text", hint="Save the file as UTF-8.", file=path, line=line) from None
+
+
+class _Converter:
+    """Turns YAML nodes into plain values. Keys and dates stay the text that was typed."""
+
+    def __init__(self, path: Path, yaml: YAML) -> None:
+        self.path, self.yaml, self.nodes = path, yaml, 0
+
+    def convert(self, node: Node | None, depth: int) -> Any:
+        if node is None:
+            return None
+        self.nodes += 1
+        if self.nodes > MAX_NODES:
+            raise self._error(node, f"its aliases expand to more than {MAX_NODES:,} values")
+        if depth > MAX_DEPTH:
+            raise self._error(node, f"nested more than {MAX_DEPTH} levels deep")
+        if isinstance(node, MappingNode) and node.tag == _TAG + "map":
+            return self._section(node, depth)
+        if isinstance(node, SequenceNode) and node.tag == _TAG + "seq":
+            return [self.convert(item, depth + 1) for item in node.value]
+        kind = str(node.tag).removeprefix(_TAG)
+        if kind in ("str", "timestamp", "value") and isinstance(node.value, str):
+            return node.value
+        if kind not in ("int", "float", "bool", "null"):
+            raise self._error(node, f"the tag '{kind}' is not allowed; quote the text")
+        try:
+            return self.yaml.constructor.construct_object(node)
+        except (ValueError, KeyError, IndexError):
+            raise self._error(node, f"cannot be read as {kind}") from None
+
+    def _section(self, node: MappingNode, depth: int) -> Section:
+        section, inherited = Section(), []
+        section.place = Place(self.path, node.start_mark.line + 1)
+        for key, value in node.value:
+            if key.tag == _TAG + "merge":
+                merged = self.convert(value, depth + 1)
+                inherited += merged if isinstance(merged, list) else [merged]
+            elif not isinstance(key.value, str):
+                raise self._error(key, "a key must be a name")
+            elif key.value in section:
+                first = section.places[key.value].line
+                raise self._error(key, f"'{key.value}' is given twice, first on line {first}")
+            else:
+                section[key.value] = self.convert(value, depth + 1)
+                section.places[key.value] = Place(self.path, key.start_mark.line + 1)
+        for source in inherited:
+            if not isinstance(source, Section):
+                raise self._error(node, "'<<' can merge only mappings")
+            for name, value in source.items():
+                if name not in section:
+                    section.adopt(name, value, source)
+        return section
+
+    def _error(self, node: Node, problem: str) -> InputError:
+        return InputError(problem, file=self.path, line=node.start_mark.line + 1)
