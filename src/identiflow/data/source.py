@@ -80,10 +80,13 @@ class Source(BaseModel):
     duplicates: Literal["refuse", "sum"] = Field(
         "refuse", description="What to do with rows that have the same time."
     )
+    absent: Literal["missing", "zero"] = Field(
+        "missing", description="What a period without a row means; some files leave out those without cases."
+    )
     falls: Literal["refuse", "missing", "keep"] = Field(
         "refuse",
         description="What to do where a running total falls or a count is negative: refuse the file, treat "
-        "the values that were later corrected as missing, or keep them as they are.",
+        "the values at odds with the rest as missing, or keep them as they are.",
     )
     missing: tuple[Cell, ...] = Field(
         (), description="Further codes that mean 'not reported', such as -999, beside blanks and NA."

@@ -1,0 +1,165 @@
+"""New counts and running totals: what can go wrong with each, and how one becomes the other."""
+
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from identiflow.data.cells import counted, listing
+from identiflow.data.periods import Period, show
+from identiflow.data.source import Source
+from identiflow.errors import InputError
+
+
+@dataclass(frozen=True)
+class Series:
+    """The rows of a file that a study selects, oldest first, with the values as the file has them."""
+
+    times: NDArray  # floats, or datetime64[D]: the file's dates, or the first day of its weeks or months
+    values: NDArray[np.float64]  # NaN where missing
+    lines: NDArray[np.int64]  # 0 where the file has no row
+    period: Period
+    counts: str = "new"
+    dated_by: str = "start"
+    weeks: str = "iso"
+    total_before: float = np.nan  # the running total one period before the first row, if the file has it
+    irregular: str | None = None  # why the rows cannot each be a count over one period
+    time_named: str | None = None  # the unit that the name of a numeric time column speaks of
+    notes: tuple[str, ...] = ()  # how the file was read
+    warnings: tuple[str, ...] = ()  # what the user should check
+
+    @property
+    def dated(self) -> bool:
+        return self.times.dtype.kind == "M"
+
+    @property
+    def ends(self) -> NDArray:
+        """The instant at which each row's period ends; a date stands for the midnight that begins it."""
+        if not self.dated:
+            return self.times
+        return self.times + 1 if self.dated_by == "end" else self.period.shift(self.times, 1)
+
+    @property
+    def beginnings(self) -> NDArray:
+        if self.dated and self.dated_by == "start":
+            return self.times
+        return self.period.shift(self.ends, -1)
+
+    @property
+    def years(self) -> NDArray:
+        """The year of each row. A week belongs to the year of its middle day, in both week systems."""
+        return _year_of(self.beginnings, self.ends)
+
+
+def _year_of(beginnings: NDArray, ends: NDArray) -> NDArray:
+    return (beginnings + (ends - beginnings) // 2).astype("datetime64[Y]")
+
+
+def settle_falls(series: Series, source: Source) -> Series:
+    """Applies `falls` to negative counts, and to running totals that go down."""
+    values = series.values
+    wrong = values < 0
+    stretches = series.years if series.counts == "year_to_date" else np.zeros(len(values))
+    falls = []
+    if series.counts != "new":
+        for stretch in np.unique(stretches):
+            rows = np.flatnonzero((stretches == stretch) & (values >= 0))
+            falls += [(rows[i], rows[i + 1]) for i in np.flatnonzero(np.diff(values[rows]) < 0)]
+            wrong[np.delete(rows, _longest_rise(values[rows].tolist()))] = True
+    if not wrong.any():
+        return series
+    row = int(wrong.argmax())
+    problem = f"the value at {show(series.times[row])} is negative ({values[row]:.12g})"
+    if falls:
+        before, row = falls[0]
+        problem = f"the running total falls from {values[before]:.12g} to {values[row]:.12g} at "
+        problem += show(series.times[row])
+    for before, after in falls if series.dated and series.counts == "cumulative" else []:
+        if series.years[before] != series.years[after] and values[after] < values[before] / 2:
+            raise InputError(
+                f"the running total starts again at {show(series.times[after])}",
+                line=int(series.lines[after]),
+                hint="Use `counts: year_to_date` for totals that start again each year.",
+            )
+    if source.falls == "refuse":
+        mend = "If the values are new counts, use `counts: new`. " if len(falls) > len(values) / 5 else ""
+        raise InputError(
+            problem,
+            line=int(series.lines[row]),
+            hint=f"{mend}Add `falls: missing` to leave out the {counted(int(wrong.sum()), 'value')} at odds "
+            "with the rest, or `falls: keep` to use all as they are.",
+        )
+    action = "All values were kept as they are"
+    if source.falls == "missing":
+        action = f"Treated as missing: {listing([show(time) for time in series.times[wrong]])}"
+        values = np.where(wrong, np.nan, values)
+    return replace(series, values=values, warnings=(*series.warnings, f"T{problem[1:]}. {action}."))
+
+
+def _longest_rise(values: list[float]) -> list[int]:
+    """Indices of a longest subsequence that never falls, favouring later, corrected values."""
+    tails: list[int] = []
+    previous = []
+    for index, value in enumerate(values):
+        place = bisect_right(tails, value, key=values.__getitem__)
+        previous.append(tails[place - 1] if place else -1)
+        tails[place : place + 1] = [index]
+    kept = tails[-1:]
+    while kept and previous[kept[-1]] >= 0:
+        kept.append(previous[kept[-1]])
+    return kept
+
+
+def _require_regular(series: Series) -> None:
+    if series.irregular:
+        raise InputError(
+            series.irregular,
+            hint="Counts must each cover one period: keep one kind of row with `where` or `window`, "
+            "or give the `period`.",
+        )
+
+
+def new_counts(series: Series) -> NDArray[np.float64]:
+    """The count in each row's own period; NaN where the total before it is not known."""
+    _require_regular(series)
+    if series.counts == "new":
+        return series.values
+    adjacent = series.period.steps(series.times) == 1
+    before = np.concatenate([[series.total_before], np.where(adjacent, series.values[:-1], np.nan)])
+    if series.counts == "year_to_date":
+        year_before = _year_of(series.period.shift(series.beginnings, -1), series.beginnings)
+        before[year_before != series.years] = 0
+    return series.values - before
+
+
+def running_totals(series: Series) -> NDArray[np.float64]:
+    """Totals that run through the whole series."""
+    if series.counts == "cumulative":
+        return series.values
+    known = np.flatnonzero(~np.isnan(series.values))
+    totals = series.values.copy()
+    if series.counts == "new":
+        _require_regular(series)
+        gaps = np.flatnonzero(series.period.steps(series.times[known]) != 1)
+        if len(gaps):
+            raise InputError(
+                f"a count is missing after {show(series.times[known[gaps[0]]])}, so later totals are unknown",
+                line=int(series.lines[known[gaps[0]]]),
+                hint="Fit an incidence observable, end the `window` before the gap or, if the file "
+                "leaves out periods without cases, add `absent: zero`.",
+            )
+        totals[known] = np.cumsum(series.values[known])
+        return totals
+    years, next_years = series.years, _year_of(series.ends, series.period.shift(series.ends, 1))
+    for last, first in pairwise(known):
+        if years[first] != years[last]:
+            if next_years[last] != years[first]:
+                raise InputError(
+                    f"the total at the end of {years[first] - 1} is missing, so later totals are unknown",
+                    line=int(series.lines[last]),
+                    hint="Fit an incidence observable, or keep the `window` within one year.",
+                )
+            totals[first:] += series.values[last]
+    return totals

@@ -1,0 +1,118 @@
+"""Delimited text: CSV, TSV and columns between spaces."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
+from pathlib import Path
+
+from identiflow.data import limits
+from identiflow.data.encoding import detect_encoding
+from identiflow.data.source import Source
+from identiflow.data.table import SAMPLE_ROWS, Row, Table, locate_table, names_wanted
+from identiflow.data.times import shape_of
+from identiflow.errors import InputError
+
+_DELIMITERS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_ONE_COLUMN = "\x1f"
+_END = "\x1e"  # fed after the last line: a quotation mark that is never closed swallows it
+_COMMENT = re.compile(r"\s*(#(?!N/[AD])|%|//)")
+_WORD = re.compile(r'"([^"]*)"|([^ \t\r\n]+)')
+
+
+def read_text(path: Path, source: Source) -> Table:
+    limits.check_size(path.stat().st_size, limits.TEXT_BYTES)
+    words = [*names_wanted(source), *(cell for cell in source.where.values() if isinstance(cell, str))]
+    encoding, guessed = (source.encoding, False) if source.encoding else detect_encoding(path, words)
+    head = list(islice(_lines(path, encoding), SAMPLE_ROWS))
+    if head and re.match(
+        r"\s*(<(!doctype|html|\?xml)|version https://git-lfs|\[?\s*\{)", head[0], re.IGNORECASE
+    ):
+        raise InputError(
+            "this is a web page, JSON or a pointer to a file, not a table",
+            hint="Download the raw file, or export the table as CSV.",
+        )
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0]) if head else None  # Excel's own hint
+    given = {"tab": "\t", "space": " "}.get(source.delimiter or "", source.delimiter)
+    delimiter = given or (declared[1] if declared else _detect_delimiter(head))
+    comments = [
+        (number, cells)
+        for number, line in enumerate(head, 1)
+        if (mark := _COMMENT.match(line)) and not line.count('"') % 2
+        for _, cells in _split([line[mark.end() :]], delimiter)
+    ]
+    layout = "one column"
+    if delimiter != _ONE_COLUMN:
+        layout = f"{_DELIMITERS.get(delimiter, repr(delimiter))} between columns"
+    name = encoding.removesuffix("-sig").upper() + (" (a guess; see `encoding`)" if guessed else "")
+    notes = [f"The file is text in {name}, with {layout}."]
+    if comments:
+        notes.append("Comment lines were skipped.")
+    return locate_table(
+        lambda: _split(_lines(path, encoding), delimiter),
+        source,
+        notes,
+        delimiter,
+        comments,
+        # Unquoted, one cell too many in each row of a CSV is more likely a comma inside a number.
+        row_names=delimiter != "," or all(line.startswith('"') for line in head if line.strip()),
+    )
+
+
+def _lines(path: Path, encoding: str) -> Iterator[str]:
+    try:
+        with path.open(encoding=encoding) as file:
+            while line := file.readline(limits.LINE_CHARACTERS):
+                if len(line) == limits.LINE_CHARACTERS:
+                    raise InputError(f"a line is longer than the limit of {len(line):,} characters")
+                yield line.lstrip("\ufeff\x1a")
+    except UnicodeError:
+        raise InputError(
+            f"the text is not valid {encoding}",
+            hint="Name the right one with `encoding`, or save it as UTF-8.",
+        ) from None
+
+
+def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    lines = ("" if _COMMENT.match(line) else line for line in lines)
+    if delimiter == " ":
+        for number, line in enumerate(lines, 1):
+            if words := _WORD.findall(line):
+                yield number, [inside or bare for inside, bare in words]
+        return
+    reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+    number = 1
+    with suppress(csv.Error):  # a field past the module's size limit: the same fault
+        for cells in reader:
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                break
+            if cells:
+                yield number, cells
+            number = reader.line_num + 1
+    raise InputError("a quotation mark is never closed", line=number, hint="Close it or remove it.")
+
+
+def _detect_delimiter(head: list[str]) -> str:
+    """Of the delimiters that give most rows one width, the one that leaves most cells a number or a time."""
+    scores = {}
+    for delimiter in [*_DELIMITERS, _ONE_COLUMN]:
+        rows: list[list[str]] = []
+        with suppress(InputError):  # the sample may end inside a quoted cell
+            rows.extend(cells for _, cells in _split(head, delimiter))
+        widths = Counter(len(cells) for cells in rows if len(cells) > 1 or delimiter == _ONE_COLUMN)
+        if not widths or (delimiter == " " and "\t" in scores and scores["\t"] >= 0.5):
+            continue
+        width, count = widths.most_common(1)[0]
+        if 3 * widths.total() >= len(rows):
+            regular = [cells for cells in rows if len(cells) == width][:20]
+            readable = sum(bool(shape_of(cell)) for cells in regular for cell in cells[:50])
+            scores[delimiter] = (count / widths.total()) * readable / (len(regular) * min(width, 50))
+    if max(scores.keys() & {"\t", ";", "|", ","}, key=scores.__getitem__, default=None) and " " in scores:
+        scores[" "] *= 0.7  # spaces also part the words of a cell
+    if len(scores) > 1 and _ONE_COLUMN in scores:
+        scores[_ONE_COLUMN] *= 0.9
+    return max(scores, key=scores.__getitem__, default=",")
