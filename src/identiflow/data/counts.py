@@ -25,6 +25,7 @@ class Series:
     dated_by: str = "start"
     weeks: str = "iso"
     total_before: float = np.nan  # the running total one period before the first row, if the file has it
+    opens_file: bool = True  # whether the window left out no earlier rows
     irregular: str | None = None  # why the rows cannot each be a count over one period
     time_named: str | None = None  # the unit that the name of a numeric time column speaks of
     notes: tuple[str, ...] = ()  # how the file was read

@@ -82,7 +82,9 @@ def _assemble(table: Table, found: Selection, times: Times, source: Source, time
         if adjacent and len(earlier) == (times.values == stamps[0]).sum() and all(map(readings, cells)):
             totals = _values(table, found, np.concatenate([earlier, rows]), source)[0][: len(earlier)]
             series = replace(series, total_before=float(totals.sum()))
-    return replace(series, weeks=times.weeks, notes=tuple(notes), warnings=tuple(warnings))
+    return replace(
+        series, weeks=times.weeks, opens_file=first == 0, notes=tuple(notes), warnings=tuple(warnings)
+    )
 
 
 def _window(ordered: NDArray, times: Times, source: Source) -> tuple[int, int]:

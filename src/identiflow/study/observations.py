@@ -28,6 +28,7 @@ class Observations:
     start: float  # the model time at which the initial values hold
     series: tuple[ObservedSeries, ...]
     origin: date | None = None  # the date at model time 0, if the data have dates
+    weeks: str = "iso"  # the week system of the data, in which the study's own weeks are read
 
     @property
     def values(self) -> NDArray[np.float64]:
@@ -65,7 +66,8 @@ class Observations:
             }
             for each in self.series
         ]
-        return {"start": self.start, "origin": self.origin and self.origin.isoformat(), "series": series}
+        origin = self.origin and self.origin.isoformat()
+        return {"start": self.start, "origin": origin, "weeks": self.weeks, "series": series}
 
     @classmethod
     def from_json(cls, record: Mapping[str, Any]) -> Self:
@@ -74,4 +76,5 @@ class Observations:
             arrays = {key: np.array(each[key], dtype=float) for key in ("times", "since", "values")}
             sentences = {key: tuple(each[key]) for key in ("notes", "warnings")}
             series.append(ObservedSeries(**(each | arrays | sentences)))
-        return cls(record["start"], tuple(series), record["origin"] and date.fromisoformat(record["origin"]))
+        origin = record["origin"] and date.fromisoformat(record["origin"])
+        return cls(record["start"], tuple(series), origin, record["weeks"])
