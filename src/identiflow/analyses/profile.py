@@ -1,0 +1,184 @@
+"""Profile likelihoods and their intervals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtri
+
+from identiflow.analyses.fit import SAME_OPTIMUM, best_point
+from identiflow.analyses.power_laws import power_laws
+from identiflow.analyses.problem import ESTIMATE, Problem
+from identiflow.analyses.profile_axis import Axis, ComputedAxis, ParameterAxis, ProfilePoint
+from identiflow.analyses.profile_envelope import Envelope
+from identiflow.analyses.profile_walk import Limit, Walker
+from identiflow.analyses.streams import stream
+from identiflow.engine.jit import Array
+from identiflow.study.settings import ProfileSettings
+
+WIDENING = 3.0  # of the other parameters' ranges, to see whether an interval relies on them
+
+_INTERVAL_COLUMNS = [
+    *("quantity", "threshold", "lower", "upper", "lower_end", "upper_end", "pieces", "piece_limits"),
+    *("held_by", "relaxed_lower", "relaxed_upper"),
+]
+
+
+@dataclass(frozen=True)
+class Profiles:
+    points: pd.DataFrame
+    intervals: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class ProfileResult:
+    summary: dict[str, Any]
+    points: pd.DataFrame
+    intervals: pd.DataFrame
+    power_laws: pd.DataFrame
+
+
+def profiled_quantities(problem: Problem, settings: ProfileSettings) -> tuple[str, ...]:
+    return problem.quantity_names if settings.quantities is None else settings.quantities
+
+
+def thresholds(problem: Problem, settings: ProfileSettings) -> dict[str, float]:
+    """How far −2 log L may rise above its minimum."""
+    degrees = {"pointwise": 1, "simultaneous": len(problem.names)}
+    return {name: float(chdtri(df, 1 - settings.confidence)) for name, df in degrees.items()}
+
+
+def trace_profiles(
+    problem: Problem, starts: pd.DataFrame, quantities: Sequence[str], settings: ProfileSettings, seed: int
+) -> Profiles:
+    """The profiles of some quantities, from the multistart's table. Each is independent of the others."""
+    rises = thresholds(problem, settings)
+    optimum = float(starts["objective"].min())
+    good = starts[starts["objective"] <= optimum + rises["simultaneous"]].sort_values(
+        "objective", kind="stable"
+    )
+    levels = {name: optimum + rise for name, rise in rises.items()}
+    points, intervals = [], []
+    for name in quantities:
+        values = problem.quantities(problem.points_in(good))[name].to_numpy()
+        axis = _axis(problem, name, values)
+        walker = Walker(axis, problem.scale, optimum, sorted(set(levels.values())))
+        envelope = Envelope(problem, walker, good[np.isfinite(values)], stream(seed, "profile", name))
+        for label, level in levels.items():
+            interval = {"quantity": name, "threshold": label} | _interval(axis, envelope.pieces(level))
+            if label == "pointwise" and envelope.branches:
+                best = best_point(problem, good[np.isfinite(values)])
+                interval |= _reliance_on_ranges(problem, name, envelope, best, rises[label])
+            intervals.append(interval)
+        for branch, point in envelope.lowest_points():
+            fit = point.fit
+            row = (name, axis.value(point), fit.objective, branch, fit.status, fit.iterations)
+            points.append((*row, *fit.estimates))
+    columns = ["quantity", "value", "objective", "branch", "status", "iterations"]
+    return Profiles(
+        pd.DataFrame(points, columns=columns + [ESTIMATE + name for name in problem.names]),
+        pd.DataFrame(intervals, columns=_INTERVAL_COLUMNS),
+    )
+
+
+def summarise_profiles(
+    problem: Problem, starts: pd.DataFrame, parts: Sequence[Profiles], settings: ProfileSettings, seed: int
+) -> ProfileResult:
+    """Join the profiles of all quantities. If one beat the fit, all are traced again from the better optimum."""
+    fit_objective = float(starts["objective"].min())
+    points = pd.concat(
+        [part.points for part in parts if len(part.points)] or [parts[0].points], ignore_index=True
+    )
+    intervals = pd.concat([part.intervals for part in parts], ignore_index=True)
+    for _ in range(5):
+        if not points["objective"].min() < starts["objective"].min() - SAME_OPTIMUM:
+            break
+        better = problem.fitter.fit(problem.likelihood, best_point(problem, points), far=False)
+        row = {"objective": better.objective, "status": better.status}
+        row |= {ESTIMATE + name: value for name, value in zip(problem.names, better.estimates, strict=True)}
+        starts = pd.concat([pd.DataFrame([row]), starts], ignore_index=True)
+        again = trace_profiles(problem, starts, profiled_quantities(problem, settings), settings, seed)
+        points, intervals = again.points, again.intervals
+
+    optimum, rises = float(starts["objective"].min()), thresholds(problem, settings)
+    if points["objective"].min() < optimum - SAME_OPTIMUM:  # still falling: no limit can be trusted
+        intervals[["lower_end", "upper_end"]] = intervals[["lower_end", "upper_end"]].replace(
+            "crossing", "failed"
+        )
+    best = problem.quantities(best_point(problem, starts)).iloc[0]
+    intervals.insert(2, "estimate", best[intervals["quantity"]].to_numpy())
+    for name, values in problem.quantities(problem.points_in(points)).items():
+        points[f"{ESTIMATE}{name}"] = values
+    summary = {
+        "objective": optimum,
+        "fit_objective": fit_objective,
+        "beat_fit": optimum < fit_objective,
+        "confidence": settings.confidence,
+        "thresholds": rises,
+        "estimates": {name: None if np.isnan(value) else float(value) for name, value in best.items()},
+    }
+    inside = points[points["objective"] <= optimum + rises["simultaneous"] + SAME_OPTIMUM]
+    return ProfileResult(summary, points, intervals, power_laws(problem, inside))
+
+
+def _axis(problem: Problem, name: str, values: Array) -> Axis:
+    if name in problem.names:
+        return ParameterAxis(problem, name)
+    centre = problem.quantities(problem.scale.from_unit(np.full(len(problem.names), 0.5)))[name]
+    typical = next((abs(value) for value in (*values, *centre) if 1e-30 < abs(value) < np.inf), 1.0)
+    return ComputedAxis(problem, name, typical)
+
+
+def _interval(axis: Axis, pieces: list[tuple[Limit, Limit]]) -> dict[str, Any]:
+    if not pieces:  # the quantity is undefined at every fit within the threshold
+        return {"lower": np.nan, "upper": np.nan, "lower_end": "failed", "upper_end": "failed", "pieces": 0}
+    lower, upper = pieces[0][0], pieces[-1][1]
+    return {
+        "lower": axis.value(lower.point),
+        "upper": axis.value(upper.point),
+        "lower_end": lower.end,
+        "upper_end": upper.end,
+        "pieces": len(pieces),
+        "piece_limits": "; ".join(
+            f"[{axis.value(a.point):.6g}, {axis.value(b.point):.6g}]" for a, b in pieces
+        ),
+    }
+
+
+def _reliance_on_ranges(
+    problem: Problem, name: str, envelope: Envelope, best: Array, rise: float
+) -> dict[str, Any]:
+    """Whether a closed interval owes its limits to the data, or to the ranges of the other parameters.
+
+    If another parameter sits on a bound at a limit, the interval is found again with their ranges widened.
+    """
+    axis, scale = envelope.axis, problem.scale
+    pieces = envelope.pieces(envelope.walker.optimum + rise)
+    if not pieces or (pieces[0][0].end, pieces[-1][1].end) != ("crossing", "crossing"):
+        return {}
+    lower, upper = pieces[0][0].point, pieces[-1][1].point
+    ends = np.array([lower.fit.estimates, upper.fit.estimates])
+    on_bound = (scale.at_bound(ends) & (ends != 0)).any(axis=0)  # 0 is a natural limit, not a chosen one
+    held_by = [other for other, held in zip(problem.names, on_bound, strict=True) if held and other != name]
+    if not held_by:
+        return {}
+
+    bounds = zip(problem.names, scale.lower, scale.upper, strict=True)
+    wider = problem.with_ranges({other: _widened(low, high) for other, low, high in bounds if other != name})
+    refit = wider.fitter.fit(wider.likelihood, best, far=False)
+    wider_axis = _axis(wider, name, problem.quantities(best)[name].to_numpy())
+    seed = ProfilePoint(wider_axis.position(refit.estimates), refit)
+    values = [axis.value(lower), axis.value(upper)]
+    if np.isfinite(seed.x + seed.objective):
+        level = refit.objective + rise
+        branch = Walker(wider_axis, wider.scale, refit.objective, [level]).branch(seed)
+        values += [wider_axis.value(limit.point) for segment in branch.segments(level) for limit in segment]
+    return {"held_by": " ".join(held_by), "relaxed_lower": min(values), "relaxed_upper": max(values)}
+
+
+def _widened(lower: float, upper: float) -> tuple[float, float]:
+    if lower >= 0:
+        return lower / WIDENING, upper * WIDENING
+    return lower * WIDENING, upper * WIDENING if upper > 0 else upper / WIDENING

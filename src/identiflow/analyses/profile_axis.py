@@ -1,0 +1,119 @@
+"""Holding one quantity at a value while the parameters are fitted again."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from identiflow.analyses.problem import Problem
+from identiflow.engine.fitter import LocalFit
+from identiflow.engine.jit import Array
+from identiflow.engine.optimiser import Penalty
+
+_TOLERANCE = 1e-5  # of −2 log L
+_STIFFNESS = 100.0  # the penalty for missing a target by the whole distance asked
+
+
+@dataclass(frozen=True)
+class ProfilePoint:
+    x: float  # the quantity, on its axis
+    fit: LocalFit
+
+    @property
+    def objective(self) -> float:
+        return self.fit.objective
+
+
+class Axis(Protocol):
+    """A quantity on the scale along which it is profiled."""
+
+    lower: float
+    upper: float
+
+    def position(self, point: Array) -> float: ...
+
+    def value(self, point: ProfilePoint) -> float: ...
+
+    def longest_step(self, travelled: float) -> float: ...
+
+    def fit_at(self, x: float, start: Array, distance: float, far: bool = False) -> ProfilePoint:
+        """The best fit at x, or within a small share of `distance` from it."""
+
+    def is_cornered(self, point: Array, outwards: int, stuck: bool = False) -> bool:
+        """Whether the ranges keep the quantity from moving on. Nearly is enough if the walk is `stuck`."""
+
+
+class ParameterAxis:
+    def __init__(self, problem: Problem, name: str) -> None:
+        self.problem, self.index = problem, problem.names.index(name)
+        self.lower, self.upper = self.position(problem.scale.lower), self.position(problem.scale.upper)
+
+    def position(self, point: Array) -> float:
+        return float(self.problem.scale.to_search(point)[self.index])
+
+    def value(self, point: ProfilePoint) -> float:
+        return float(point.fit.estimates[self.index])
+
+    def longest_step(self, travelled: float) -> float:
+        return (self.upper - self.lower) / 12
+
+    def fit_at(self, x: float, start: Array, distance: float, far: bool = False) -> ProfilePoint:
+        problem = self.problem
+        u = problem.scale.to_search(start)
+        u[self.index] = x
+        start = problem.scale.to_natural(u)
+        return ProfilePoint(
+            x, problem.fitter.fit(problem.likelihood, start, far=far, hold=self.index, tolerance=_TOLERANCE)
+        )
+
+    def is_cornered(self, point: Array, outwards: int, stuck: bool = False) -> bool:
+        return self.position(point) == (self.upper if outwards > 0 else self.lower)
+
+
+class ComputedAxis:
+    """A derived value or R0, held by a quadratic penalty.
+
+    The penalised optimum misses its target a little, but it is exactly the best fit at the value that it does
+    reach, which is the one recorded. The scale, asinh(value/unit), is logarithmic yet passes through 0.
+    """
+
+    upper = math.asinh(1e12)  # a quantity that grows this far has no limit
+    lower = -upper
+
+    def __init__(self, problem: Problem, name: str, typical: float) -> None:
+        self.problem, self.quantity, self.unit = problem, problem.computed[name], 1e-3 * typical
+
+    def position(self, point: Array) -> float:
+        value = self.quantity.evaluate(point[np.newaxis], np.zeros((1, len(point))))[0][0]
+        return float(np.clip(math.asinh(value / self.unit), self.lower, self.upper))
+
+    def value(self, point: ProfilePoint) -> float:
+        return (
+            math.copysign(math.inf, point.x) if abs(point.x) >= self.upper else self.unit * math.sinh(point.x)
+        )
+
+    def longest_step(self, travelled: float) -> float:
+        return min(max(0.15, travelled / 3), 2.0)
+
+    def fit_at(self, x: float, start: Array, distance: float, far: bool = False) -> ProfilePoint:
+        problem = self.problem
+        slack = self.unit * math.cosh(x) * min(max(distance, 1e-6), 1.0)
+        beyond = 1.1 if abs(x) >= self.upper else 1.0  # so that the axis' end is reached despite the miss
+        penalty = Penalty(self.quantity.kernel, beyond * self.unit * math.sinh(x), _STIFFNESS / slack**2)
+        fit = problem.fitter.fit(problem.likelihood, start, far=far, penalty=penalty, tolerance=_TOLERANCE)
+        return ProfilePoint(self.position(fit.estimates), fit)
+
+    def is_cornered(self, point: Array, outwards: int, stuck: bool = False) -> bool:
+        scale = self.problem.scale
+        if abs(self.position(point)) >= self.upper:
+            return True
+        widths = scale.to_search(scale.upper) - scale.to_search(scale.lower)
+        values, slopes = self.quantity.evaluate(
+            np.tile(point, (len(point), 1)), np.diag(scale.stretch(point))
+        )
+        unit = scale.to_unit(point)
+        room = np.where(outwards * slopes > 0, 1 - unit, unit) * widths
+        if stuck and abs(values[0]) < self.unit:  # as R0 is, where its equilibrium vanishes
+            return True
+        return bool(np.sum(np.abs(slopes) * room) <= (1e-3 if stuck else 1e-8) * (abs(values[0]) + self.unit))

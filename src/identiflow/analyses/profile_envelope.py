@@ -1,0 +1,117 @@
+"""A profile likelihood as the lower envelope of branches from every good mode."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from identiflow.analyses.fit import SAME_OPTIMUM
+from identiflow.analyses.problem import Problem
+from identiflow.analyses.profile_axis import ProfilePoint
+from identiflow.analyses.profile_walk import Branch, Limit, Walker
+from identiflow.engine.fitter import LocalFit
+from identiflow.engine.jit import Array
+
+_MOST_MODES = 12
+_MOST_BRANCHES = 24
+_RANDOM_CHALLENGERS = 2
+_CLEARLY_LOWER = 0.05  # in −2 log L
+
+
+class Envelope:
+    """Walks from the best fit and from every other mode, then challenges each limit from other starts."""
+
+    def __init__(
+        self, problem: Problem, walker: Walker, good: pd.DataFrame, rng: np.random.Generator
+    ) -> None:
+        self.problem, self.walker, self.axis = problem, walker, walker.axis
+        self.branches: list[Branch] = []
+        self.unsettled: set[float] = set()  # limits that a challenger beat when no more branches were allowed
+        points, objectives = problem.points_in(good), good["objective"].to_numpy()
+        modes = _distinct_optima(objectives)[:_MOST_MODES]
+        for point, objective in zip(points[modes], objectives[modes], strict=True):
+            self.branches.append(walker.branch(self._seed(point, objective)))
+        # Equally good fits may still be separate modes, as when two rates can be swapped.
+        for point, objective in zip(points[:1000], objectives, strict=False):
+            if (
+                self._is_clearly_below(objective, self.axis.position(point))
+                and len(self.branches) < _MOST_BRANCHES
+            ):
+                self.branches.append(walker.branch(self._seed(point, objective)))
+        if self.branches:
+            random = problem.scale.from_unit(rng.random((_RANDOM_CHALLENGERS, len(problem.names))))
+            self._challenge_limits([*problem.scale.far_apart(points, 4)[1:], *random])
+
+    def pieces(self, threshold: float) -> list[tuple[Limit, Limit]]:
+        segments = [segment for branch in self.branches for segment in branch.segments(threshold)]
+        pieces: list[tuple[Limit, Limit]] = []
+        for lower, upper in sorted(
+            segments, key=lambda segment: (segment[0].point.x, segment[0].end != "range")
+        ):
+            if not pieces or lower.point.x > pieces[-1][1].point.x:
+                pieces.append((lower, upper))
+            elif (upper.point.x, upper.end == "range") > (
+                pieces[-1][1].point.x,
+                pieces[-1][1].end == "range",
+            ):
+                pieces[-1] = (pieces[-1][0], upper)
+        return [(self._trusted(lower), self._trusted(upper)) for lower, upper in pieces]
+
+    def lowest_points(self) -> list[tuple[int, ProfilePoint]]:
+        """Each point that no other branch passes below, with the number of its branch."""
+        limits = [
+            limit.point for level in self.walker.thresholds for piece in self.pieces(level) for limit in piece
+        ]
+        found = [
+            (number, point)
+            for number, branch in enumerate(self.branches)
+            for point in branch.points
+            if any(point is limit for limit in limits)
+            or not any(
+                # An earlier branch wins a tie.
+                other.objective_at(point.x) < point.objective + (1e-4 if rank < number else -1e-4)
+                for rank, other in enumerate(self.branches)
+                if other is not branch
+            )
+        ]
+        return sorted(found, key=lambda each: each[1].x)
+
+    def _seed(self, point: Array, objective: float) -> ProfilePoint:
+        return ProfilePoint(
+            self.axis.position(point), LocalFit(point, objective, np.empty(0), "converged", 0)
+        )
+
+    def _is_clearly_below(self, objective: float, x: float) -> bool:
+        return all(objective < branch.objective_at(x) - 10 * _CLEARLY_LOWER for branch in self.branches)
+
+    def _trusted(self, limit: Limit) -> Limit:
+        return Limit(limit.point, "failed") if limit.point.x in self.unsettled else limit
+
+    def _open_limits(self) -> Iterator[tuple[ProfilePoint, int, float]]:
+        """Each limit that is not the range's end, with its outward direction and its piece's width."""
+        for threshold in self.walker.thresholds:
+            for lower, upper in self.pieces(threshold):
+                for limit, outwards in ((lower, -1), (upper, +1)):
+                    if limit.end != "range":
+                        yield limit.point, outwards, upper.point.x - lower.point.x
+
+    def _challenge_limits(self, challengers: Sequence[Array]) -> None:
+        """A walk can follow a valley that is no longer the lowest, and so close an interval too early."""
+        tried: set[float] = set()
+        while untried := [each for each in self._open_limits() if each[0].x not in tried]:
+            limit, outwards, width = untried[0]
+            tried.add(limit.x)
+            for start in challengers:
+                rival = self.axis.fit_at(limit.x, start, 0.02 * width, far=True)
+                near = outwards * (rival.x - limit.x) >= -0.002 * width
+                if near and rival.objective < limit.objective - _CLEARLY_LOWER:
+                    if len(self.branches) < _MOST_BRANCHES:
+                        self.branches.append(self.walker.branch(rival))
+                    else:
+                        self.unsettled.add(limit.x)
+                    break
+
+
+def _distinct_optima(objectives: Array) -> list[int]:
+    """In increasing objectives, the first fit of each group that reached the same value."""
+    return [int(i) for i in np.flatnonzero(np.diff(objectives, prepend=-np.inf) > SAME_OPTIMUM)]

@@ -1,0 +1,186 @@
+"""One verdict for each quantity, from all the methods, by the rules in docs/verdicts.md."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import pandas as pd
+
+from identiflow.analyses.evidence import Evidence, gather_evidence, listed, number, span
+from identiflow.analyses.intervals import Reading, is_wide, read_interval
+from identiflow.analyses.profile import WIDENING
+from identiflow.results import Findings
+from identiflow.study.scenario import Scenario
+
+Verdict = Literal[
+    "identifiable", "practically_nonidentifiable", "structurally_nonidentifiable", "undetermined"
+]
+
+METHODS = ("structural", "profile", "monte_carlo", "kept_fits", "fisher", "sensitivity")
+
+# Why a method can say "determined" of a quantity that is not, and the other way round.
+_TOO_HOPEFUL = {
+    "structural": "The structural test assumes perfect data without end; these data are too few or too noisy.",
+    "profile": "The profile closes only because other parameters reach the ends of their ranges.",
+    "monte_carlo": "Monte Carlo looks well because its refits stay near one optimum, within the ranges, "
+    "and at its own noise level; the profile searches further.",
+    "kept_fits": "The kept fits agree because they found the same optimum, which says nothing of how flat it is.",
+    "fisher": "The Fisher matrix sees only the curvature at the estimate, not a valley that bends or a second optimum.",
+    "sensitivity": "It does move the curve, but other parameters can make up for it.",
+}
+_TOO_GLOOMY = {
+    "monte_carlo": "Monte Carlo is stricter: it asks for a small error at its own noise level, "
+    "and not only for limits.",
+    "kept_fits": "The kept fits spread, but within the interval.",
+    "fisher": "The Fisher matrix is a linear approximation that ignores the ranges; the profile is exact.",
+    "sensitivity": "Other parameters move the curve far more over their ranges, but near the fit this one counts.",
+}
+
+
+def give_verdicts(findings: Findings, scenario: Scenario) -> pd.DataFrame:
+    """`findings` may include the diagnostics, whose warnings qualify a verdict of identifiable."""
+    kinds = dict.fromkeys(scenario.quantities, "derived") | dict.fromkeys(scenario.estimate, "parameter")
+    for row in findings.rows("structural"):
+        kinds.setdefault(row["quantity"], "initial_state")
+    return pd.DataFrame([_row(findings, name) | {"kind": kind} for name, kind in kinds.items()])
+
+
+def _row(findings: Findings, name: str) -> dict[str, Any]:
+    evidence = gather_evidence(findings, name)
+    estimate = findings.row("estimates", quantity=name)
+    interval = findings.row("intervals", quantity=name, threshold="pointwise")
+    if estimate and (profile := findings.summaries.get("profile")) and profile["beat_fit"]:
+        value = math.nan if profile["estimates"][name] is None else profile["estimates"][name]
+        estimate |= {
+            "estimate": value,
+            "at_bound": value in (estimate["range_lower"], estimate["range_upper"]),
+        }
+
+    verdict, reason = _decide(findings, estimate, interval, evidence)
+    structure = findings.row("structural", quantity=name)
+    if structure and (structure["local"], structure["global"]) == ("identifiable", "nonidentifiable"):
+        reason += (
+            " It is only locally identifiable: a few other values, perhaps outside the ranges, fit as well."
+        )
+    doubts = [row["check"] for row in findings.rows("diagnostics", status="warning", narrows_intervals=True)]
+    if verdict == "identifiable" and interval and doubts:
+        reason += f" The interval is probably too narrow: see the warning on {listed(dict.fromkeys(doubts))}."
+
+    hopeful = verdict.endswith("nonidentifiable")
+    excuses = _TOO_HOPEFUL if hopeful else _TOO_GLOOMY if verdict == "identifiable" else {}
+    dissent = [
+        m for m, said in evidence.items() if m in excuses and said.stance == ("yes" if hopeful else "no")
+    ]
+    limits = {
+        key: interval[key] if interval else None for key in ("lower", "upper", "lower_end", "upper_end")
+    }
+    return {
+        "quantity": name,
+        "verdict": verdict,
+        "reason": reason,
+        "estimate": estimate["estimate"] if estimate else math.nan,
+        **limits,
+        "at_bound": bool(estimate and estimate["at_bound"]),
+        "wide": bool(
+            verdict == "identifiable" and interval and is_wide(interval["lower"], interval["upper"])
+        ),
+        **{method: evidence[method].text if method in evidence else "" for method in METHODS},
+        "dissent": " ".join(dissent),
+        "disagreements": " ".join(excuses[method] for method in dissent),
+    }
+
+
+def _decide(
+    findings: Findings,
+    estimate: Mapping[str, Any] | None,
+    interval: Mapping[str, Any] | None,
+    evidence: Mapping[str, Evidence],
+) -> tuple[Verdict, str]:
+    if "structural" in evidence and evidence["structural"].stance == "no":
+        return "structurally_nonidentifiable", (
+            "Other values give exactly the same curve, so no amount of these data could determine it."
+        )
+    if estimate and math.isnan(estimate["estimate"]):
+        why = estimate["note"] if isinstance(estimate["note"], str) else ""
+        defined = interval and interval["pieces"]
+        elsewhere = (
+            f" Other good fits give {span(interval['lower'], interval['upper'])}."
+            if interval and defined
+            else ""
+        )
+        return "undetermined", f"It is undefined at the best fit. {why}".strip() + elsewhere
+    if estimate and estimate["constant"]:
+        return "identifiable", "It follows from known constants alone, so the data say nothing about it."
+    if estimate and interval:
+        return _from_profile(findings, estimate, interval)
+    if estimate and estimate["at_bound"]:
+        return "practically_nonidentifiable", _held_by_range(estimate)
+    if "monte_carlo" in evidence and evidence["monte_carlo"].stance != "unclear":
+        said = evidence["monte_carlo"]
+        if said.stance == "yes":
+            return (
+                "identifiable",
+                f"Refits to simulated data recover it ({said.text}). No profile was made to confirm this.",
+            )
+        return (
+            "practically_nonidentifiable",
+            f"Refits to simulated data do not recover it well ({said.text}).",
+        )
+    known = (
+        f"Structurally it is {evidence['structural'].text}, but neither"
+        if "structural" in evidence
+        else "Neither"
+    )
+    return "undetermined", f"{known} a profile nor Monte Carlo has shown whether these data determine it."
+
+
+def _from_profile(
+    findings: Findings, estimate: Mapping[str, Any], interval: Mapping[str, Any]
+) -> tuple[Verdict, str]:
+    lower, upper = interval["lower"], interval["upper"]
+    match read_interval(interval):
+        case Reading.OPEN:
+            return "practically_nonidentifiable", _why_open(estimate, interval)
+        case Reading.IN_PIECES:
+            return "practically_nonidentifiable", (
+                f"The data allow {interval['pieces']} separate ranges of values and cannot choose between them: "
+                f"{interval['piece_limits']}."
+            )
+        case Reading.HELD:
+            return "practically_nonidentifiable", (
+                f"Its interval comes from the range of {listed(interval['held_by'].split())}, not from the data alone: "
+                f"with the other ranges widened {WIDENING:g}-fold, values from "
+                f"{span(interval['relaxed_lower'], interval['relaxed_upper'])} become possible."
+            )
+        case Reading.FAILED:
+            sides = [side for side in ("lower", "upper") if interval[f"{side}_end"] == "failed"]
+            return "undetermined", f"The profile could not be followed to its {listed(sides)} limit."
+    fit = findings.summaries["fit"]
+    if fit["n_observations"] < fit["n_parameters"] + fit["n_noise_parameters"] and fit["n_noise_parameters"]:
+        return (
+            "undetermined",
+            "There are too few observations to estimate the noise as well as the parameters.",
+        )
+    width = ", but that interval is wide" if is_wide(lower, upper) else ""
+    return "identifiable", f"The data confine it to {span(lower, upper)}{width}."
+
+
+def _why_open(estimate: Mapping[str, Any], interval: Mapping[str, Any]) -> str:
+    lower, upper = interval["lower"], interval["upper"]
+    if interval["lower_end"] == interval["upper_end"]:
+        if interval["pieces"] > 1:
+            return f"Values at both ends of its range fit the data: {interval['piece_limits']}."
+        return f"Every value that the ranges allow, {span(lower, upper)}, fits the data."
+    side, limit, end = (
+        ("upper", lower, upper) if interval["upper_end"] == "range" else ("lower", upper, lower)
+    )
+    known = f"they show only that it is {'above' if side == 'upper' else 'below'} {number(limit)}"
+    if "failed" in (interval["lower_end"], interval["upper_end"]):
+        known = "the other limit could not be found"
+    if estimate["at_bound"]:
+        return f"{_held_by_range(estimate).removesuffix('.')}; {known}."
+    return f"The data give no {side} limit before the ranges end at {number(end)}; {known}."
+
+
+def _held_by_range(estimate: Mapping[str, Any]) -> str:
+    return f"The estimate is held at {number(estimate['estimate'])} by the bound of its range, not set by the data."

@@ -1,0 +1,8 @@
+"""The compiled core: a stiff integrator with exact sensitivities, likelihoods and a bounded optimiser.
+
+What depends on the model is straight-line code (`graph`, `kernels`), which Numba's LLVM compiles in a
+fraction of a second (`machine_code`). What does not is written for Numba and compiled once per machine.
+Every value is a vector of `LANES` doubles: that many parameter sets, or that many sensitivities.
+"""
+
+LANES = 8

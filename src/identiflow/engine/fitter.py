@@ -1,0 +1,74 @@
+"""The compiled optimiser, as Python calls it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from identiflow.engine import LANES
+from identiflow.engine.box_qp import BoxQP
+from identiflow.engine.jit import Array, lanes
+from identiflow.engine.likelihood import Likelihood
+from identiflow.engine.optimiser import Fit, Penalty, Search, minimise
+from identiflow.engine.scale import SearchScale
+from identiflow.engine.solver import RTOL, Solver
+
+Status = Literal["converged", "iteration_limit", "failed"]
+
+_STATUSES: tuple[Status, ...] = ("converged", "iteration_limit", "failed")
+NO_PENALTY = Penalty(0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class LocalFit:
+    estimates: Array
+    objective: float  # −2 log L; NaN if it failed
+    predicted: Array
+    status: Status
+    iterations: int
+
+
+class Fitter:
+    def __init__(self, solver: Solver, scale: SearchScale) -> None:
+        self._solver, self._scale = solver, scale
+        self._lower, self._upper = scale.to_search(scale.lower), scale.to_search(scale.upper)
+        n, (rows, directions) = len(scale.lower), solver.integrator.work.slopes.shape
+        vectors = ("lower", "upper", "u", "theta", "stretch", "velocity", "acceleration", "spare")
+        self._search = Search(
+            offset=scale.offset,
+            exact_sensitivities=not solver.system.has_hidden_jumps,
+            trials=lanes(n),
+            scores=np.zeros(LANES),
+            predicted=np.zeros(rows + 1),
+            jacobian=np.zeros((rows + 1, directions)),
+            curvature=np.zeros(rows + 1),
+            quantity=lanes(2),
+            qp=BoxQP.of_size(n),
+            **{name: np.zeros(n) for name in vectors},
+        )
+
+    def fit(
+        self,
+        data: Likelihood,
+        start: Array,
+        *,
+        far: bool = True,
+        hold: int | None = None,
+        penalty: Penalty = NO_PENALTY,
+        tolerance: float = 1e-6,
+        max_iterations: int = 1000,
+    ) -> LocalFit:
+        """The local optimum below `start`. Parameter number `hold` stays where it starts."""
+        search = self._search
+        search.u[:] = self._scale.to_search(start)
+        search.lower[:], search.upper[:] = self._lower, self._upper
+        if hold is not None:
+            search.lower[hold] = search.upper[hold] = search.u[hold]
+        # Each fit estimates the noise from the same beginning, whatever was fitted before it.
+        fit = Fit(self._solver.integrator, data._replace(level=data.level.copy()), search, penalty)
+        objective, status, iterations = minimise(fit, RTOL, tolerance, max_iterations, far)
+        predicted = (
+            search.predicted[:-1].copy() if np.isfinite(objective) else np.full_like(data.observed, np.nan)
+        )
+        outcome = _STATUSES[status] if np.isfinite(objective) else "failed"
+        return LocalFit(self._scale.to_natural(search.u), objective, predicted, outcome, iterations)

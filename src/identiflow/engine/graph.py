@@ -1,0 +1,205 @@
+"""Straight-line arithmetic as a graph, with shared subexpressions and forward-mode differentiation.
+
+Arithmetic on `Node`s records operations; on floats it just happens. So a formula is written once, as
+ordinary Python, and structural zeros cost nothing.
+"""
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+import sympy
+
+Value: TypeAlias = "Node | float"
+
+_TINY = 1e-100  # stands in for a zero base of a fractional power, whose derivative would be infinite
+
+_ON_FLOATS: dict[str, Callable[..., Any]] = {
+    "reciprocal": np.reciprocal,
+    "pow": np.power,
+    **{name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh")},
+}
+
+
+class Graph:
+    """The nodes made so far, so that the same operation on the same arguments is recorded once."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[tuple[Any, ...], Node] = {}
+
+    def node(self, operation: str, *arguments: Any) -> "Node":
+        key = (operation, *arguments)
+        if key not in self._nodes:
+            self._nodes[key] = Node(self, len(self._nodes), operation, arguments)
+        return self._nodes[key]
+
+    def array(self, name: str, rows: int) -> list[Value]:
+        """The rows of one of a kernel's arrays, as inputs."""
+        return [self.node("load", name, row) for row in range(rows)]
+
+
+class Node:
+    __slots__ = ("arguments", "graph", "index", "operation")
+
+    def __init__(self, graph: Graph, index: int, operation: str, arguments: tuple[Any, ...]) -> None:
+        self.graph, self.index, self.operation, self.arguments = graph, index, operation, arguments
+
+    def __add__(self, other: Value) -> Value:
+        return self if other == 0 else self._commutative("add", other)
+
+    def __mul__(self, other: Value) -> Value:
+        if other in (0, 1, -1):
+            return 0.0 if other == 0 else self if other == 1 else -self
+        return self._commutative("mul", other)
+
+    def __sub__(self, other: Value) -> Value:
+        return self if other == 0 else 0.0 if other is self else self.graph.node("sub", self, other)
+
+    def __rsub__(self, other: float) -> Value:
+        return -self if other == 0 else self.graph.node("sub", other, self)
+
+    def __neg__(self) -> Value:
+        return self.arguments[0] if self.operation == "neg" else self.graph.node("neg", self)
+
+    def __truediv__(self, other: Value) -> Value:
+        return self * apply("reciprocal", other)
+
+    def __rtruediv__(self, other: float) -> Value:
+        return other * apply("reciprocal", self)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def _commutative(self, operation: str, other: Value) -> Value:
+        swap = isinstance(other, Node) and other.index < self.index
+        return self.graph.node(operation, *((other, self) if swap else (self, other)))
+
+
+def apply(function: str, *arguments: Value) -> Value:
+    for argument in arguments:
+        if isinstance(argument, Node):
+            return argument.graph.node(function, *arguments)
+    with np.errstate(all="ignore"):
+        return float(_ON_FLOATS[function](*map(np.float64, arguments)))
+
+
+def choose(test: Value, nonnegative: Value, otherwise: Value) -> Value:
+    if not isinstance(test, Node):
+        return nonnegative if test >= 0 else otherwise
+    return otherwise if nonnegative == otherwise else test.graph.node("choose", test, nonnegative, otherwise)
+
+
+def maximum(a: Value, b: Value) -> Value:
+    return choose(a - b, a, b)
+
+
+def minimum(a: Value, b: Value) -> Value:
+    return choose(a - b, b, a)
+
+
+def absolute(a: Value) -> Value:
+    return choose(a, a, -a)
+
+
+def total(terms: Iterable[Value]) -> Value:
+    return reduce(operator.add, terms, 0.0)
+
+
+def translate(expressions: Iterable[sympy.Expr], bindings: Mapping[sympy.Expr, Value]) -> list[Value]:
+    """SymPy expressions as values; `bindings` gives those of the symbols, and of any chosen parts."""
+    known = dict(bindings)
+
+    def visit(expression: sympy.Expr) -> Value:
+        if expression not in known:
+            if expression.is_number:
+                known[expression] = float(expression)
+            else:
+                known[expression] = _combine(expression, [visit(part) for part in expression.args])
+        return known[expression]
+
+    return [visit(sympy.sympify(expression)) for expression in expressions]
+
+
+def _combine(expression: sympy.Expr, parts: list[Value]) -> Value:
+    match expression:
+        case sympy.Add():
+            return total(parts)
+        case sympy.Mul():
+            return reduce(operator.mul, sorted(parts, key=lambda part: isinstance(part, Node)))
+        case sympy.Pow():
+            return _power(*parts)
+        case sympy.Max():
+            return reduce(maximum, parts)
+        case sympy.Min():
+            return reduce(minimum, parts)
+        case sympy.Abs():
+            return absolute(parts[0])
+        case sympy.Heaviside():
+            return choose(parts[0], 1.0, 0.0)
+    return apply(type(expression).__name__, *parts)
+
+
+def _power(base: Value, exponent: Value) -> Value:
+    if isinstance(base, Node) and not isinstance(exponent, Node) and float(exponent).is_integer():
+        if exponent < 0:
+            return _power(1 / base, -exponent)
+        if exponent <= 1:
+            return base if exponent else 1.0
+        half = _power(base, exponent // 2)
+        return half * half * (base if exponent % 2 else 1.0)
+    if isinstance(base, Node) or isinstance(exponent, Node):
+        base = choose(_TINY - absolute(base), _TINY, base)
+    return apply("sqrt", base) if exponent == 0.5 else apply("pow", base, exponent)
+
+
+def ancestors(values: Iterable[Value]) -> list[Node]:
+    """The nodes that the values need, each after its arguments."""
+    found: set[Node] = set()
+    pending = list(values)
+    while pending:
+        if isinstance(node := pending.pop(), Node) and node not in found:
+            found.add(node)
+            pending.extend(node.arguments)
+    return sorted(found, key=lambda node: node.index)
+
+
+def tangents(values: Sequence[Value], *seeds: tuple[Sequence[Value], Sequence[Value]]) -> list[Value]:
+    """The derivatives of `values` in one direction; each seed pairs some inputs with their tangents."""
+    tangent = {x: dx for inputs, directions in seeds for x, dx in zip(inputs, directions, strict=True)}
+    for node in ancestors(values):
+        if node.operation != "load" and any(argument in tangent for argument in node.arguments):
+            tangent[node] = _chain_rule(node, [tangent.get(argument, 0.0) for argument in node.arguments])
+    return [tangent.get(value, 0.0) for value in values]
+
+
+def _chain_rule(node: Node, d: list[Value]) -> Value:
+    x, y = node.arguments[0], node.arguments[-1]
+    match node.operation:
+        case "add":
+            return d[0] + d[1]
+        case "sub":
+            return d[0] - d[1]
+        case "neg":
+            return -d[0]
+        case "mul":
+            return d[0] * y + x * d[1]
+        case "choose":
+            return choose(x, d[1], d[2])
+        case "reciprocal":
+            return -(node * node) * d[0]
+        case "pow":
+            return node * (y * apply("reciprocal", x) * d[0] + (0.0 if d[1] == 0 else apply("log", x) * d[1]))
+        case "exp":
+            return node * d[0]
+        case "log":
+            return d[0] / x
+        case "sqrt":
+            return 0.5 / node * d[0]
+        case "sin":
+            return apply("cos", x) * d[0]
+        case "cos":
+            return -apply("sin", x) * d[0]
+        case "tanh":
+            return (1 - node * node) * d[0]
+    raise NotImplementedError(node.operation)

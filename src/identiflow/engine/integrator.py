@@ -1,0 +1,265 @@
+"""Adaptive Rodas steps through a list of output times, for `LANES` parameter sets at once.
+
+Each lane has its own step size, so its result does not depend on its neighbours. With sensitivities, all
+lanes hold one parameter set, and the lanes of the tangents hold the directions, in blocks of `LANES`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from identiflow.engine import LANES
+from identiflow.engine.jit import Array, Indices, call, compiled, copy, entry_point, fill
+from identiflow.engine.kernels import ACTIVE, ATOL, ERROR, GROWTH, NOW, RTOL, STEP, SWITCHES, KernelAddresses
+from identiflow.engine.rodas import STAGES
+
+SOLVED, TOO_MANY_STEPS, BLEW_UP = range(3)
+
+_LAST = STAGES - 1
+_DIFFERENCE = 1e-5
+NO_TANGENTS = np.False_  # for a plain False, Numba would compile `integrate` a second time
+
+
+class Schedule(NamedTuple):
+    """When to stop, and which stops make up each row of the result."""
+
+    times: Array  # increasing, from the start
+    output: Indices  # for each row
+    first: Indices  # a row sums its output over times[first : last + 1]
+    last: Indices
+    step_budget: int
+
+
+class Workspace(NamedTuple):
+    """All the memory of a solve. The last axis is the lanes; tangents have the block as their first."""
+
+    tableau: Array
+    clock: Array
+    p: Array
+    x: Array
+    after: Array
+    y: Array  # by stage
+    k: Array  # by stage
+    shared: Array
+    verdict: Array
+    switch_times: Array
+    out: Array  # by time
+    dp: Array
+    dx: Array
+    dy: Array
+    dk: Array
+    d_switch_times: Array
+    d_out: Array
+    next_step: Array
+    stop: Array
+    steps: Indices
+    status: Indices
+    values: Array  # the result, by row; NaN in a lane that failed
+    slopes: Array  # its sensitivities, by row and direction
+
+
+class Integrator(NamedTuple):
+    kernels: KernelAddresses
+    schedule: Schedule
+    work: Workspace
+
+
+@entry_point
+def integrate(ode: Integrator, rtol: float, with_tangents: bool | np.bool_) -> None:
+    """Solve for the parameters in `work.p`, and in the directions `work.dp` if asked."""
+    kernels, schedule, w = ode
+    blocks = len(w.dp) if with_tangents else 0
+    _start(ode, rtol, blocks)
+    for index in range(len(schedule.times)):
+        while _aim_steps(w, schedule.times[index]):
+            _attempt_step(ode, blocks)
+            _adapt_steps(w, schedule)
+            if len(w.switch_times):
+                _pass_switches(ode, blocks)
+        for b in range(blocks):
+            call(kernels.observe_tangent, (w.clock, w.p, w.x, w.dp[b], w.dx[b], w.d_out[b, index]))
+        call(kernels.observe, (w.clock, w.p, w.x, w.out[index]))
+    _collect_rows(schedule, w, blocks)
+
+
+@compiled
+def _start(ode: Integrator, rtol: float, blocks: int) -> None:
+    kernels, schedule, w = ode
+    call(kernels.start, (w.p, w.x, w.switch_times))
+    for b in range(blocks):
+        call(kernels.start_tangent, (w.p, w.dp[b], w.dx[b], w.d_switch_times[b]))
+    fill(w.k, 0.0)
+    fill(w.dk, 0.0)
+    start = schedule.times[0]
+    for lane in range(LANES):
+        # States may be counts or shares of a population: the smallest one at the start tells which.
+        smallest = 1.0
+        for i in range(len(w.x)):
+            if w.x[i, lane] != 0:
+                smallest = min(smallest, abs(w.x[i, lane]))
+        w.clock[NOW, lane] = start
+        w.clock[RTOL, lane] = rtol
+        w.clock[ATOL, lane] = rtol * 0.01 * max(smallest, 1e-15)
+        for s in range(len(w.switch_times)):
+            w.clock[SWITCHES + s, lane] = start >= w.switch_times[s, lane]
+        w.next_step[lane] = 0.02 * (schedule.times[min(1, len(schedule.times) - 1)] - start)
+        w.steps[lane] = 0
+        w.status[lane] = SOLVED
+
+
+@compiled
+def _aim_steps(w: Workspace, target: float) -> bool:
+    """Choose each lane's next step towards the target; False once all are there or have failed."""
+    any_active = False
+    for lane in range(LANES):
+        now, stop = w.clock[NOW, lane], target
+        for s in range(len(w.switch_times)):
+            if now < w.switch_times[s, lane] < stop:
+                stop = w.switch_times[s, lane]
+        active = now < target and w.status[lane] == SOLVED
+        # Equal steps to the stop, rather than full ones and a sliver.
+        remaining = stop - now
+        pieces = max(1.0, float(math.ceil(min(0.95 * remaining / w.next_step[lane], 1e15))))
+        w.clock[STEP, lane] = remaining / pieces if active else 1.0
+        w.clock[ACTIVE, lane] = active
+        w.stop[lane] = stop if pieces == 1 else now + remaining / pieces
+        any_active |= active
+    return any_active
+
+
+@compiled
+def _attempt_step(ode: Integrator, blocks: int) -> None:
+    kernels, _, w = ode
+    call(kernels.factor, (w.clock, w.p, w.x, w.shared))
+    for i in range(STAGES):
+        call(kernels.stage, (w.clock, w.p, w.x, w.shared, w.tableau[i], w.k, w.y[i], w.k[i]))
+    call(kernels.finish, (w.clock, w.x, w.y[_LAST], w.k[_LAST], w.verdict, w.after))
+    if blocks and w.verdict[ERROR, 0] <= 1:
+        for i in range(STAGES):
+            primal = (w.clock, w.p, w.x, w.shared, w.tableau[i], w.y[i], w.k[i])
+            for b in range(blocks):
+                tangent = (w.dp[b], w.dx[b], w.dk[b], w.dy[b], w.dk[b, i])
+                call(kernels.stage_tangent, primal + tangent)
+        for b in range(blocks):
+            call(kernels.finish_tangent, (w.dy[b], w.dk[b, _LAST], w.dx[b]))
+    copy(w.after, w.x)
+
+
+@compiled
+def _adapt_steps(w: Workspace, schedule: Schedule) -> None:
+    for lane in range(LANES):
+        error, growth, step = w.verdict[ERROR, lane], w.verdict[GROWTH, lane], w.clock[STEP, lane]
+        if not error < 1e100:
+            # Stages are weighted by zero before they are written, and zero times NaN is NaN.
+            growth = 0.0
+            for i in range(STAGES):
+                for j in range(len(w.x)):
+                    w.k[i, j, lane] = 0.0
+        if not w.clock[ACTIVE, lane]:
+            continue
+        proposal = step * min(max(growth, 0.1), 8.0)
+        if error <= 1:
+            w.clock[NOW, lane] = w.stop[lane]
+            # A step that was cut short by a stop says nothing against the longer one.
+            proposal = max(proposal, w.next_step[lane]) if growth > 8 else proposal
+        w.next_step[lane] = proposal
+        w.steps[lane] += 1
+        if w.steps[lane] > schedule.step_budget:
+            w.status[lane] = TOO_MANY_STEPS
+        elif proposal < 1e-15 * max(abs(w.clock[NOW, lane]), 1e-15):
+            w.status[lane] = BLEW_UP
+
+
+@compiled
+def _pass_switches(ode: Integrator, blocks: int) -> None:
+    """Flip the switches whose time has come. A later switch would have left the old rates in force for
+    longer, so the tangents jump by (f before − f after) times the tangent of its time."""
+    kernels, _, w = ode
+    before, after = w.y[0], w.y[1]
+    for s in range(len(w.switch_times)):
+        jumps = blocks > 0 and not w.clock[SWITCHES + s, 0] and w.clock[NOW, 0] >= w.switch_times[s, 0]
+        if jumps:
+            call(kernels.rates, (w.clock, w.p, w.x, before))
+        for lane in range(LANES):
+            w.clock[SWITCHES + s, lane] = w.clock[NOW, lane] >= w.switch_times[s, lane]
+        if jumps:
+            call(kernels.rates, (w.clock, w.p, w.x, after))
+            for b in range(blocks):
+                for i in range(len(w.x)):
+                    for lane in range(LANES):
+                        w.dx[b, i, lane] += (before[i, 0] - after[i, 0]) * w.d_switch_times[b, s, lane]
+
+
+@compiled
+def _collect_rows(schedule: Schedule, w: Workspace, blocks: int) -> None:
+    for row in range(len(schedule.output)):
+        output, first, last = schedule.output[row], schedule.first[row], schedule.last[row]
+        for lane in range(LANES):
+            w.values[row, lane] = _sum_over(w.out, first, last, output, lane)
+            if not math.isfinite(w.values[row, lane]) and w.status[lane] == SOLVED:
+                w.status[lane] = BLEW_UP
+        for b in range(blocks):
+            for lane in range(LANES):
+                w.slopes[row, b * LANES + lane] = _sum_over(w.d_out[b], first, last, output, lane)
+    for lane in range(LANES):
+        if w.status[lane] != SOLVED:
+            for row in range(len(schedule.output)):
+                w.values[row, lane] = math.nan
+
+
+@compiled
+def _sum_over(out: Array, first: int, last: int, output: int, lane: int) -> float:
+    total = out[last, output, lane]
+    for index in range(first, last):
+        total += out[index, output, lane]
+    return total
+
+
+@entry_point
+def integrate_many(ode: Integrator, parameters: Array, rtol: float, values: Array, status: Indices) -> None:
+    """Solve for each row of `parameters`, into the same row of `values` and `status`."""
+    w = ode.work
+    for offset in range(0, len(parameters), LANES):
+        for lane in range(LANES):
+            for j in range(len(w.p)):
+                w.p[j, lane] = parameters[min(offset + lane, len(parameters) - 1), j]
+        integrate(ode, rtol, NO_TANGENTS)
+        for lane in range(min(LANES, len(parameters) - offset)):
+            status[offset + lane] = w.status[lane]
+            for row in range(len(w.values)):
+                values[offset + lane, row] = w.values[row, lane]
+
+
+@entry_point
+def differentiate(ode: Integrator, parameters: Array, scales: Array, rtol: float, exact: bool) -> None:
+    """Fill `work.values` and `work.slopes`, with column j the sensitivity to parameter j times scales[j].
+
+    Where rates jump at times that the integrator does not know, the exact tangents would miss the jumps,
+    and central differences take their place.
+    """
+    w = ode.work
+    count = len(parameters)
+    if not exact:
+        for offset in range(0, count, LANES // 2):
+            _spread(parameters, w.p)
+            pairs = min(LANES // 2, count - offset)
+            for pair in range(pairs):
+                w.p[offset + pair, 2 * pair] += _DIFFERENCE * scales[offset + pair]
+                w.p[offset + pair, 2 * pair + 1] -= _DIFFERENCE * scales[offset + pair]
+            integrate(ode, 0.01 * rtol, NO_TANGENTS)
+            for row in range(len(w.values)):
+                for pair in range(pairs):
+                    rise = w.values[row, 2 * pair] - w.values[row, 2 * pair + 1]
+                    w.slopes[row, offset + pair] = rise / (2 * _DIFFERENCE)
+    _spread(parameters, w.p)
+    for j in range(count):
+        w.dp[j // LANES, j, j % LANES] = scales[j]
+    integrate(ode, rtol, exact)
+
+
+@compiled
+def _spread(parameters: Array, p: Array) -> None:
+    for j in range(len(parameters)):
+        for lane in range(LANES):
+            p[j, lane] = parameters[j]

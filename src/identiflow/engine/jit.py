@@ -1,0 +1,84 @@
+"""How the model-independent code is compiled, and how it calls a model's kernels."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from identiflow.engine import LANES
+from identiflow.engine.cache import cache_folder, digest
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Numba notices a change only in a function's own file, not in those it calls.
+_VERSION = digest(
+    numba.__version__, *(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+)
+
+# Compiled code allocates nothing, so it can do without the runtime that counts references to arrays.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
+def entry_point(function: Callable[P, R]) -> Callable[P, R]:
+    """Compiled with all that it calls, kept on disk, and callable from Python."""
+    default = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(cache_folder() / _VERSION)  # type: ignore[attr-defined]
+    try:
+        return numba.njit(function, cache=True, **_OPTIONS)
+    finally:
+        numba.config.CACHE_DIR = default  # type: ignore[attr-defined]
+
+
+def subroutine(function: Callable[P, R]) -> Callable[P, R]:
+    """For calls from compiled code only."""
+    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+
+
+def compiled(function: Callable[P, R]) -> Callable[P, R]:
+    """A subroutine that is inlined, because passing its many arrays would cost more than it does."""
+    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+
+
+@intrinsic
+def call(typing: Any, address: Any, arrays: Any) -> Any:
+    """call(address, (a, b, …)) runs a kernel on those arrays."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointers = [
+            context.make_array(kind)(context, builder, builder.extract_value(arguments[1], position)).data
+            for position, kind in enumerate(arrays)
+        ]
+        kernel = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
+        builder.call(builder.inttoptr(arguments[0], kernel.as_pointer()), pointers)
+
+    return numba.void(address, arrays), generate
+
+
+@compiled
+def fill(target: Array, value: float) -> None:
+    for i in range(target.size):
+        target.flat[i] = value
+
+
+@compiled
+def copy(source: Array, target: Array) -> None:
+    for i in range(source.size):
+        target.flat[i] = source.flat[i]
+
+
+def lanes(*shape: int) -> Array:
+    """Zeros with a last axis of `LANES`, aligned so that no vector straddles two cache lines."""
+    size = math.prod(shape) * LANES
+    memory = np.zeros(size + LANES)
+    offset = -memory.ctypes.data % (LANES * memory.itemsize) // memory.itemsize
+    return memory[offset : offset + size].reshape(*shape, LANES)

@@ -1,0 +1,245 @@
+"""Bounded Levenberg–Marquardt with a second-order correction, for any of the likelihoods.
+
+An iteration minimises the damped Gauss–Newton model exactly within the ranges, giving a step v. Optima of
+epidemic models lie in long curved valleys, so it then measures how the predictions bend along v and finds the
+correction a that undoes the bend (geodesic acceleration: Transtrum and Sethna 2012, arXiv:1201.5885).
+The lanes of the solver try eight points on the arc s·v + s²·a for the price of one.
+"""
+
+import math
+from typing import NamedTuple
+
+from identiflow.engine import LANES
+from identiflow.engine.box_qp import BoxQP, slope_at, solve_box_qp
+from identiflow.engine.integrator import NO_TANGENTS, SOLVED, Integrator, differentiate, integrate
+from identiflow.engine.jit import Array, call, compiled, copy, entry_point, fill, subroutine
+from identiflow.engine.likelihood import Likelihood, misfit, objective, slope_and_curvature
+
+CONVERGED, ITERATION_LIMIT, FAILED = range(3)
+
+_ARC = (0.03, 0.12, 0.3, 0.6, 1.0, 1.4, 2.0, 3.5)
+_BEND_LANE, _FULL_STEP_LANE = 2, 4
+_ROUGH_RTOL = 1e-4
+_ROUGH_TOLERANCE = 1e-2  # of −2 log L
+_LEAST_DAMPING = 1e-14  # of each diagonal entry: about what rounding leaves of it
+
+
+class Penalty(NamedTuple):
+    """weight·(g(θ) − target)², which holds a quantity near a value. The kernel gives g and its tangents."""
+
+    kernel: int  # 0 for no penalty
+    target: float
+    weight: float
+
+
+class Search(NamedTuple):
+    """The box, on the search scale u = log(θ + offset), and the memory of a fit."""
+
+    offset: Array
+    lower: Array
+    upper: Array
+    exact_sensitivities: bool
+    u: Array
+    theta: Array
+    stretch: Array
+    velocity: Array
+    acceleration: Array
+    spare: Array
+    trials: Array  # by parameter and lane
+    scores: Array  # of the trials
+    # These have a row for each observation, and a last one for the penalised quantity.
+    predicted: Array
+    jacobian: Array
+    curvature: Array
+    quantity: Array  # g and its tangents, from the penalty's kernel
+    qp: BoxQP
+
+
+class Fit(NamedTuple):
+    ode: Integrator
+    data: Likelihood
+    search: Search
+    penalty: Penalty
+
+
+@entry_point
+def minimise(
+    fit: Fit, rtol: float, tolerance: float, max_iterations: int, far: bool
+) -> tuple[float, int, int]:
+    """From `search.u` to a local minimum. Returns −2 log L there, the status and the iterations taken.
+
+    It has converged when the undamped model promises less than `tolerance`, or when steps that promise
+    little have repeatedly gained nothing. From `far` away it begins with rough solves and firm damping.
+    """
+    s = fit.search
+    rough = far and s.exact_sensitivities
+    damping = 1e-3 if far else 1e-7
+    value, merit, stalls, moved = math.nan, math.nan, 0, True
+    for iteration in range(max_iterations + 1):
+        accuracy, enough = (_ROUGH_RTOL, _ROUGH_TOLERANCE) if rough else (rtol, tolerance)
+        if moved:
+            value, merit = _linearise(fit, accuracy)
+            if not math.isfinite(value):
+                if not rough:
+                    return math.nan, FAILED, iteration
+                rough = False
+                continue
+        promised = _damped_step(s, damping, fit.penalty)
+        if stalls >= 4 or (promised < enough and _is_stationary(s, damping, enough, fit.penalty)):
+            if not rough:
+                return value, CONVERGED, iteration
+            rough, stalls, moved = False, 0, True
+            continue
+        if iteration == max_iterations:
+            break
+
+        fill(s.acceleration, 0.0)
+        lane = _try_arc(fit, accuracy)
+        if not merit - s.scores[_FULL_STEP_LANE] > 0.75 * promised and _find_correction(fit):
+            lane = _try_corrected_arc(fit, accuracy, lane)
+        gain = merit - s.scores[lane]
+        moved = gain > 0
+        if moved:
+            copy(s.trials[:, lane], s.u)
+        damping = min(max(damping * (_damping_change(_ARC[lane]) if moved else 100.0), 1e-16), 1e10)
+        if gain > enough:
+            stalls = 0
+        elif (not moved or lane < _FULL_STEP_LANE or damping <= 1e-16) and promised < 1000 * enough:
+            stalls += 1
+    return _linearise(fit, rtol)[0], ITERATION_LIMIT, max_iterations
+
+
+@compiled
+def _damping_change(length: float) -> float:
+    return 0.15 / length if length >= 1 else 0.6 / length**1.5
+
+
+@subroutine
+def _linearise(fit: Fit, rtol: float) -> tuple[float, float]:
+    """Set up the Gauss–Newton model at u. Returns −2 log L, and the merit that trials must beat."""
+    ode, data, s, penalty = fit
+    w, n, rows = ode.work, len(s.u), len(data.observed)
+    for j in range(n):
+        s.stretch[j] = math.exp(s.u[j])
+        s.theta[j] = s.stretch[j] - s.offset[j]
+    differentiate(ode, s.theta, s.stretch, rtol, s.exact_sensitivities)
+    if w.status[0] != SOLVED:
+        return math.nan, math.nan
+    copy(w.values[:, 0], s.predicted[:rows])
+    copy(w.slopes, s.jacobian[:rows])
+    if penalty.kernel:
+        for b in range(len(w.dp)):
+            call(penalty.kernel, (w.p, w.dp[b], s.quantity))
+            copy(s.quantity[1], s.jacobian[rows, b * LANES : (b + 1) * LANES])
+        s.predicted[rows] = s.quantity[0, 0]
+
+    value = objective(data, s.predicted)
+    merit = 0.0
+    fill(s.qp.gradient, 0.0)
+    fill(s.qp.hessian, 0.0)
+    for i in range(rows + (penalty.kernel != 0)):
+        if i < rows:
+            merit += misfit(data, i, s.predicted[i])
+            slope, s.curvature[i] = slope_and_curvature(data, i, s.predicted[i])
+        else:
+            merit += penalty.weight * (s.predicted[i] - penalty.target) ** 2
+            slope, s.curvature[i] = penalty.weight * (s.predicted[i] - penalty.target), penalty.weight
+        for j in range(n):
+            s.qp.gradient[j] += 2 * slope * s.jacobian[i, j]
+            scaled = 2 * s.curvature[i] * s.jacobian[i, j]
+            for k in range(n):
+                s.qp.hessian[j, k] += scaled * s.jacobian[i, k]
+    for j in range(n):
+        if not math.isfinite(s.qp.hessian[j, j] + s.qp.gradient[j]):
+            return math.nan, math.nan
+    return value, merit
+
+
+@compiled
+def _damped_step(s: Search, damping: float, penalty: Penalty) -> float:
+    """Find the velocity, and return the fall that the model promises for it."""
+    qp, stiffest = s.qp, 1e-100
+    for j in range(len(s.u)):
+        qp.lower[j], qp.upper[j] = s.lower[j] - s.u[j], s.upper[j] - s.u[j]
+        if s.lower[j] < s.upper[j]:
+            of_penalty = 2 * penalty.weight * s.jacobian[-1, j] ** 2 if penalty.kernel else 0.0
+            stiffest = max(stiffest, qp.hessian[j, j] - of_penalty)
+    for j in range(len(s.u)):
+        qp.damping[j] = damping * stiffest + _LEAST_DAMPING * qp.hessian[j, j]
+    return solve_box_qp(qp, s.velocity)
+
+
+@compiled
+def _is_stationary(s: Search, damping: float, enough: float, penalty: Penalty) -> bool:
+    """A heavily damped step promises little anywhere, so only the undamped one can tell."""
+    if _damped_step(s, 1e-16, penalty) < enough:
+        return True
+    _damped_step(s, damping, penalty)
+    return False
+
+
+@subroutine
+def _try_arc(fit: Fit, rtol: float) -> int:
+    """Score a point of the arc in each lane, and return the best lane."""
+    ode, data, s, penalty = fit
+    w = ode.work
+    for j in range(len(s.u)):
+        for lane in range(LANES):
+            u = s.u[j] + _ARC[lane] * (s.velocity[j] + _ARC[lane] * s.acceleration[j])
+            # A step that ends on a bound must not miss it by rounding.
+            u = s.lower[j] if u < s.lower[j] + 1e-13 else s.upper[j] if u > s.upper[j] - 1e-13 else u
+            s.trials[j, lane] = u
+            w.p[j, lane] = math.exp(u) - s.offset[j]
+    integrate(ode, rtol, NO_TANGENTS)
+    if penalty.kernel:
+        call(penalty.kernel, (w.p, w.dp[0], s.quantity))
+    best = 0
+    for lane in range(LANES):
+        score = penalty.weight * (s.quantity[0, lane] - penalty.target) ** 2 if penalty.kernel else 0.0
+        for i in range(len(data.observed)):
+            score += misfit(data, i, w.values[i, lane])
+        s.scores[lane] = score if w.status[lane] == SOLVED and math.isfinite(score) else math.inf
+        if s.scores[lane] < s.scores[best]:
+            best = lane
+    return best
+
+
+@compiled
+def _find_correction(fit: Fit) -> bool:
+    """The acceleration: the step from u + v that is best once the predictions' bend is allowed for."""
+    ode, data, s, penalty = fit
+    qp, n, rows = s.qp, len(s.u), len(data.observed)
+    if not math.isfinite(s.scores[_BEND_LANE]):
+        return False
+    length = _ARC[_BEND_LANE]
+    gradient = s.spare
+    copy(qp.gradient, gradient)
+    for j in range(n):
+        s.acceleration[j] = slope_at(qp, s.velocity, j)
+    copy(s.acceleration, qp.gradient)
+    for i in range(rows + (penalty.kernel != 0)):
+        bend = (ode.work.values[i, _BEND_LANE] if i < rows else s.quantity[0, _BEND_LANE]) - s.predicted[i]
+        for j in range(n):
+            bend -= length * s.jacobian[i, j] * s.velocity[j]
+        for j in range(n):
+            qp.gradient[j] += 2 * s.curvature[i] * s.jacobian[i, j] * bend / length**2
+    for j in range(n):
+        qp.lower[j] = min(qp.lower[j] - s.velocity[j], 0.0)
+        qp.upper[j] = max(qp.upper[j] - s.velocity[j], 0.0)
+    solve_box_qp(qp, s.acceleration)
+    copy(gradient, qp.gradient)
+    return True
+
+
+@compiled
+def _try_corrected_arc(fit: Fit, rtol: float, straight: int) -> int:
+    """The best lane of the corrected arc; the best straight trial stays in the running."""
+    s = fit.search
+    point, score = s.spare, s.scores[straight]
+    copy(s.trials[:, straight], point)
+    curved = _try_arc(fit, rtol)
+    if s.scores[curved] <= score:
+        return curved
+    copy(point, s.trials[:, straight])
+    s.scores[straight] = score
+    return straight

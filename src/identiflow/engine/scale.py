@@ -1,0 +1,60 @@
+"""The scale on which parameters are searched: logarithmic wherever the range allows it."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from identiflow.engine.jit import Array
+
+_OFFSET_AT_ZERO = 1e-3  # of the range
+
+
+@dataclass(frozen=True)
+class SearchScale:
+    """u = log(θ + offset). A range with negative values gets an offset so large that u is almost linear."""
+
+    lower: Array
+    upper: Array
+    offset: Array
+
+    @classmethod
+    def of(cls, lower: Array, upper: Array) -> Self:
+        width = upper - lower
+        offset = np.select([lower > 0, lower == 0], [0.0, _OFFSET_AT_ZERO * width], 4 * width - lower)
+        return cls(lower, upper, offset)
+
+    def to_search(self, values: Array) -> Array:
+        return np.log(np.clip(values, self.lower, self.upper) + self.offset)
+
+    def to_natural(self, u: Array) -> Array:
+        """The ends of the range come back exactly."""
+        inside = np.clip(np.exp(u) - self.offset, self.lower, self.upper)
+        low, high = self.to_search(self.lower), self.to_search(self.upper)
+        return np.where(u <= low, self.lower, np.where(u >= high, self.upper, inside))
+
+    def from_unit(self, points: Array) -> Array:
+        """The unit cube, spread evenly over this scale."""
+        low, high = self.to_search(self.lower), self.to_search(self.upper)
+        return self.to_natural(low + points * (high - low))
+
+    def to_unit(self, values: Array) -> Array:
+        low, high = self.to_search(self.lower), self.to_search(self.upper)
+        return (self.to_search(values) - low) / (high - low)
+
+    def stretch(self, values: Array) -> Array:
+        """dθ/du."""
+        return values + self.offset
+
+    def far_apart(self, points: Array, most: int) -> Array:
+        """The first point and others, `most` in all, each as far as can be from those before it."""
+        unit = self.to_unit(points)
+        distance, chosen = np.linalg.norm(unit - unit[0], axis=1), [0]
+        while len(chosen) < most and distance.max() > 0.02:
+            chosen.append(int(distance.argmax()))
+            distance = np.minimum(distance, np.linalg.norm(unit - unit[chosen[-1]], axis=1))
+        return points[chosen]
+
+    def at_bound(self, values: Array) -> NDArray[np.bool_]:
+        return np.abs(self.to_unit(values) - 0.5) >= 0.5 - 1e-6

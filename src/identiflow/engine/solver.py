@@ -1,0 +1,119 @@
+"""A model compiled for given observations: parameter values in, predictions out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from identiflow.engine import LANES
+from identiflow.engine.integrator import Integrator, Schedule, Workspace, differentiate, integrate_many
+from identiflow.engine.jit import Array, Indices, lanes
+from identiflow.engine.kernels import KernelAddresses, StepKernels
+from identiflow.engine.machine_code import compile_kernels
+from identiflow.engine.rodas import STAGES, TABLEAU_WIDTH, tableau
+from identiflow.engine.system import System
+from identiflow.model.model import Model, Observable
+
+RTOL = 1e-8
+STEP_BUDGET = 50_000  # beyond those that the output times force
+FAILURES = ("", "took too many steps", "blew up")  # by status
+
+
+@dataclass(frozen=True)
+class Request:
+    """An observable at some times. Incidence is integrated from `since` to each time."""
+
+    observable: Observable
+    times: Array
+    since: Array
+
+
+class Solver:
+    """Results hold the rows of all requests, end to end."""
+
+    def __init__(
+        self, model: Model, estimated: Sequence[str], start: float, requests: Sequence[Request]
+    ) -> None:
+        self.system = System.of(model, estimated, [each.observable for each in requests])
+        kernels = StepKernels(self.system)
+        self._code = compile_kernels(kernels.all())
+        schedule = _schedule(start, requests)
+        addresses = KernelAddresses(*map(self._code.address, KernelAddresses._fields))
+        self.integrator = Integrator(addresses, schedule, _workspace(kernels, schedule))
+
+    def solve(self, parameters: Array, rtol: float = RTOL) -> tuple[Array, Indices]:
+        """Values and status for each row of `parameters`. A failed solve gives NaN, and spares the others."""
+        parameters = self._checked(np.atleast_2d(parameters))
+        values = np.empty((len(parameters), len(self.integrator.work.values)))
+        status = np.empty(len(parameters), dtype=np.int64)
+        integrate_many(self.integrator, parameters, rtol, values, status)
+        return values, status
+
+    def sensitivities(self, parameters: Array, scales: Array, rtol: float = RTOL) -> tuple[Array, Array]:
+        """The values, and their derivatives by each parameter times its scale, a typical size of it."""
+        exact = not self.system.has_hidden_jumps
+        differentiate(self.integrator, self._checked(parameters), self._checked(scales), rtol, exact)
+        work = self.integrator.work
+        return work.values[:, 0].copy(), work.slopes[:, : len(parameters)].copy()
+
+    def _checked(self, parameters: Array) -> Array:
+        """Compiled code checks no bounds, and is compiled anew for another layout."""
+        if np.shape(parameters)[-1] != len(self.system.estimated):
+            raise ValueError(f"expected values of {self.system.estimated}, got shape {np.shape(parameters)}")
+        return np.array(parameters, dtype=float, order="C")
+
+
+def _schedule(start: float, requests: Sequence[Request]) -> Schedule:
+    opens = [each.since if each.observable.kind == "incidence" else each.times for each in requests]
+    moments = np.unique(np.concatenate([[start], *opens, *(each.times for each in requests)]))
+    # One row's end and the next one's opening may differ by rounding.
+    slack = 1e-12 * max(np.abs(moments).max(), 1.0)
+    if moments[0] < start - slack:
+        raise ValueError("an observation opens before the start")
+    moments = np.maximum(moments, start)
+    times = moments[np.concatenate([[True], np.diff(moments) > slack])]
+
+    def positions(some: Array) -> Indices:
+        return np.searchsorted(times, some + slack, side="right") - 1
+
+    return Schedule(
+        times=times,
+        output=np.repeat(np.arange(len(requests)), [len(each.times) for each in requests]),
+        first=np.concatenate([positions(since) + 1 for since in opens]),
+        last=np.concatenate([positions(each.times) for each in requests]),
+        step_budget=STEP_BUDGET + 10 * len(times),
+    )
+
+
+def _workspace(kernels: StepKernels, schedule: Schedule) -> Workspace:
+    system = kernels.system
+    states, parameters, switches = len(system.states), len(system.estimated), len(system.switches)
+    times, outputs, rows = len(schedule.times), len(system.outputs), len(schedule.output)
+    blocks = -(-parameters // LANES)
+    broadcast_tableau = lanes(STAGES, TABLEAU_WIDTH)
+    broadcast_tableau[...] = tableau()[..., np.newaxis]
+    return Workspace(
+        tableau=broadcast_tableau,
+        clock=lanes(len(kernels.clock)),
+        p=lanes(parameters),
+        x=lanes(states),
+        after=lanes(states),
+        y=lanes(STAGES, states),
+        k=lanes(STAGES, states),
+        shared=lanes(len(kernels.shared)),
+        verdict=lanes(2),
+        switch_times=lanes(switches),
+        out=lanes(times, outputs),
+        dp=lanes(blocks, parameters),
+        dx=lanes(blocks, states),
+        dy=lanes(blocks, states),
+        dk=lanes(blocks, STAGES, states),
+        d_switch_times=lanes(blocks, switches),
+        d_out=lanes(blocks, times, outputs),
+        next_step=lanes(),
+        stop=lanes(),
+        steps=np.zeros(LANES, dtype=np.int64),
+        status=np.zeros(LANES, dtype=np.int64),
+        values=lanes(rows),
+        slopes=lanes(rows, blocks).reshape(rows, blocks * LANES),
+    )

@@ -1,0 +1,107 @@
+"""Result files: written whole or not at all, and read back with the same values."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+# A spreadsheet would run text that begins like this as a formula. An apostrophe in front prevents it.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the analyses of one scenario found, by file name without its ending. Steps not run are absent."""
+
+    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    summaries: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def rows(self, table: str, **where: object) -> list[dict[str, Any]]:
+        """The rows of a table that have these values; none if the table is absent."""
+        if (frame := self.tables.get(table)) is None:
+            return []
+        for column, value in where.items():
+            frame = frame[frame[column] == value]
+        return frame.to_dict("records")
+
+    def row(self, table: str, **where: object) -> dict[str, Any] | None:
+        return next(iter(self.rows(table, **where)), None)
+
+
+def read_findings(paths: Iterable[str | Path]) -> Findings:
+    files = [Path(path) for path in paths]
+    return Findings(
+        tables={file.stem: read_table(file) for file in files if file.suffix == ".csv"},
+        summaries={file.stem: read_json(file) for file in files if file.suffix == ".json"},
+    )
+
+
+@contextmanager
+def atomic(path: str | Path) -> Iterator[Path]:
+    """A file to write, which takes the name `path` only once it is complete."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".partial-{os.urandom(4).hex()}-{path.name}")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_table(table: pd.DataFrame, path: str | Path) -> None:
+    text = {
+        name: table[name].map(_shielded) for name in table if not pd.api.types.is_numeric_dtype(table[name])
+    }
+    with atomic(path) as partial:
+        table.assign(**text).to_csv(partial, index=False, lineterminator="\n", encoding="utf-8")
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    """Only an empty cell is missing, and names stay text even if they spell NA, inf or True."""
+    names = ("quantity", "parameter", "partner", "observable", "output", "state", "scenario", "intervention")
+    table = pd.read_csv(
+        path,
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+        dtype=dict.fromkeys(names, str),
+    )
+    text = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    return table.assign(**{name: table[name].map(_unshielded) for name in text})
+
+
+def write_json(record: Mapping[str, Any], path: str | Path) -> None:
+    with atomic(path) as partial:
+        partial.write_text(json.dumps(_plain(record), indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def read_json(path: str | Path) -> dict[str, Any]:
+    return json.loads(Path(path).read_text(encoding="utf-8"))
+
+
+def _shielded(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _unshielded(cell: object) -> object:
+    return cell[1:] if isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it: NaN and infinities become null."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
