@@ -36,6 +36,11 @@ class Series:
         return self.times.dtype.kind == "M"
 
     @property
+    def looks_cumulative(self) -> bool:
+        rises = np.diff(self.values[~np.isnan(self.values)])
+        return bool((rises > 0).sum() >= 10 and (rises < 0).mean() < 0.04)
+
+    @property
     def ends(self) -> NDArray:
         """The instant at which each row's period ends; a date stands for the midnight that begins it."""
         if not self.dated:

@@ -5,6 +5,8 @@ from hashlib import file_digest
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote, urlsplit
 
+from platformdirs import user_cache_path
+
 from identiflow.data import limits
 from identiflow.data.source import Remote
 from identiflow.errors import InputError
@@ -24,8 +26,11 @@ def _digest(path: Path) -> str:
         return file_digest(file, "sha256").hexdigest()
 
 
-def fetch(remote: Remote, folder: Path) -> Path:
-    """The file with the right hash: from the folder IDENTIFLOW_DATA, from `folder`, or downloaded."""
+def fetch(remote: Remote, folder: Path | None = None) -> Path:
+    """The file with the right hash: from the folder IDENTIFLOW_DATA, or downloaded once.
+
+    Downloads are kept in `folder`, by default the user's cache.
+    """
     name = file_name(remote)
     own = os.environ.get(FOLDER_VARIABLE)
     if own and (copy := Path(own).expanduser() / name).is_file():
@@ -37,7 +42,7 @@ def fetch(remote: Remote, folder: Path) -> Path:
             )
         return copy.absolute()
     # Named by hash, so that two versions of a file never overwrite each other.
-    target = folder / remote.sha256[:16] / name
+    target = (folder or user_cache_path("identiflow") / "downloads") / remote.sha256[:16] / name
     if not (target.is_file() and _digest(target) == remote.sha256):
         _download(remote, target, own)
     return target
@@ -71,6 +76,8 @@ def _download(remote: Remote, target: Path, own: str | None) -> None:
         raise InputError(
             f"{remote.url} cannot be downloaded: {reason}", hint=f"Fetch it some other way, {place}."
         ) from None
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", file=target) from None
     except ValueError:
         raise InputError(
             f"{remote.url} does not have the SHA-256 {remote.sha256}, so it was not kept",

@@ -31,14 +31,14 @@ def read_series(path: Path, source: Source, time_unit: str = "day") -> Series:
         found = select(table, source)
         names = [table.names[column] for column in found.time_columns]
         times = parse_times(found.labels, found.lines, names, source, found.other_labels, table.delimiter)
-        series = _assemble(table, found, times, source, time_unit)
+        series = _assemble(table, found, times, source, source.time_unit or time_unit)
         if np.isnan(series.values).all():
             raise InputError("every selected value is missing", hint="Check `value`, `where` and `window`.")
         series = _check_spacing(settle_falls(series, source), table, found, source)
         series = _fill_absent(series) if source.absent == "zero" or source.line_list else series
     return replace(
         series,
-        time_named=None if series.dated else unit_named(names[0]),
+        time_named=None if series.dated or source.time_unit else unit_named(names[0]),
         notes=(*table.notes, *_selection_notes(table, found, source), *times.notes, *series.notes)
         + _extent_notes(series),
         warnings=(*_undated_warnings(found), *times.warnings, *series.warnings),
@@ -191,8 +191,7 @@ def _check_spacing(series: Series, table: Table, found: Selection, source: Sourc
     blank = np.isnan(series.values)
     if blank.any():
         warnings.append(f"There is no value at {listing([show(time) for time in series.times[blank]])}.")
-    rises = np.diff(series.values[~blank])
-    if "counts" not in source.model_fields_set and (rises > 0).sum() >= 10 and (rises < 0).mean() < 0.04:
+    if "counts" not in source.model_fields_set and series.looks_cumulative and not source.line_list:
         warnings.append("The values hardly ever fall. If they are running totals, add `counts: cumulative`.")
     return replace(series, irregular=irregular, warnings=(*series.warnings, *warnings))
 

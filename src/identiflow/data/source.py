@@ -99,6 +99,9 @@ class Source(BaseModel):
         description="What numeric times are, where that is open: model time, dates (20240131), weeks "
         "(202405), months (202401), years (2024) or Excel's day numbers (45322).",
     )
+    time_unit: Literal["day", "week", "month", "year"] | None = Field(
+        None, description="The unit of numeric times, and of their window and period, if not the model's."
+    )
     weeks: Literal["iso", "sunday"] | None = Field(
         None,
         description="The week system: ISO weeks start on Monday; CDC, PAHO and most ministries' "

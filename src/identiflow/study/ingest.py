@@ -111,6 +111,11 @@ def _read(scenario: Scenario, name: str, path: Path) -> _Rows:
             raise InputError(
                 f"in {path.name if error.key else path}, {error.problem}", hint=error.hint
             ) from None
+    if spec.time_unit and not series.dated:
+        scale = DAYS[spec.time_unit] / DAYS[scenario.model.time_unit]
+        note = f"Times are in {spec.time_unit}s; each is {scale:.6g} in model time."
+        period = Period(series.period.length * scale)
+        series = replace(series, times=series.times * scale, period=period, notes=(*series.notes, note))
     if kind == "incidence" and series.counts != "new" and _counts_from_start(scenario, series):
         series = replace(series, total_before=0.0)
     with blaming(path):
@@ -229,7 +234,7 @@ def _doubts(scenario: Scenario, rows: _Rows, unobserved: float) -> list[str]:
     if series.time_named in DAYS and series.time_named != unit:
         doubts.append(
             f"The time column is named for {series.time_named}s, but its numbers are read as model time, in "
-            f"{unit}s. Use dates or [year, week], or a model whose `time_unit` is {series.time_named}."
+            f"{unit}s. To convert them, add `time_unit: {series.time_named}` beside `time`."
         )
     if observable.kind == "cumulative" and series.counts == "new" and unobserved >= 0:
         if unobserved > 0 or observable.initial != 0:

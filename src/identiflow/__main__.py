@@ -1,0 +1,3 @@
+from identiflow.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,143 @@
+"""The text of a commented study, for a user to start from."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from identiflow.data.counts import Series, new_counts
+from identiflow.data.guess import Guess
+from identiflow.data.periods import DAYS, show
+from identiflow.model.model import Model
+
+_POPULATION = "N"  # its name in the bundled models, and in most others
+_SIMULATED_DAYS = 120
+
+
+def study_text(
+    title: str, model_name: str, model: Model, values: Mapping[str, float], data: tuple[str, Guess] | None
+) -> tuple[str, list[str]]:
+    """The study, and what was guessed for it. `data` is the file as the study should name it, and its reading."""
+    parameters, assumed = _parameter_lines(model, values, data[1].series if data else None)
+    block, guessed = _file_lines(model, *data) if data else (_simulation_lines(model), [])
+    estimated = [name for name, each in model.parameters.items() if each.range and name not in values]
+    lines = [
+        "# Check this study with `identiflow check`, then run it with `identiflow run`.",
+        f"title: {_yaml(title)}",
+        "seed: 1",
+        "",
+        _commented(f"model: {_yaml(model_name)}", model.title or "a bundled model's name, or a path"),
+        "",
+        "# A bare number is a known constant; a range is estimated. Lines that start with # show the model's own.",
+        "parameters:",
+        *parameters,
+        "",
+        _commented("data:", f"keyed by observable; this model has {', '.join(model.observables)}"),
+        *block,
+        "",
+        "# Every analysis runs unless you list some:",
+        "# steps: [fit, structural, profile]",
+    ]
+    if len(estimated) > 1:
+        lines += [
+            "",
+            "# Each scenario overrides part of the study, and the report compares them:",
+            "# scenarios:",
+            "#   all_free: {}",
+            f"#   one_known: {{estimate: {_yaml(estimated[:1] + estimated[2:])}}}",
+        ]
+    return "\n".join(lines) + "\n", [*guessed, *assumed]
+
+
+def _yaml(value: Any) -> str:
+    """A value on one line, quoted only where YAML would read it as something else."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_yaml(key)}: {_yaml(entry)}" for key, entry in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_yaml, value))}]"
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    plain = isinstance(value, str) and re.fullmatch(
+        r"([^\W\d]|\.*/)[\w./-]*( [\w./-]+)*|\d{4}-[W\d-]+", value
+    )
+    if plain and value.lower() not in ("true", "false", "null"):
+        return str(value)
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _commented(line: str, comment: str) -> str:
+    return f"{line:<42}  # {' '.join(comment.split())}" if comment else line
+
+
+def _parameter_lines(
+    model: Model, values: Mapping[str, float], series: Series | None
+) -> tuple[list[str], list[str]]:
+    lines, assumed = [], []
+    for name, parameter in model.parameters.items():
+        about = ", ".join(filter(None, [parameter.description, parameter.unit]))
+        if name in values:
+            lines.append(_commented(f"  {_yaml(name)}: {_yaml(values[name])}", about))
+        elif name == _POPULATION and series and not parameter.range and (parameter.value or 0) > 1:
+            cases = np.nansum(series.values) if series.counts == "new" else np.nanmax(series.values)
+            size = max(parameter.value or 0, 10.0 ** math.ceil(math.log10(max(10 * cases, 1))))
+            lines.append(_commented(f"  {name}: {_yaml(size)}", "A PLACEHOLDER: put your population here"))
+            assumed.append(f"{name}: {_yaml(size)} (a placeholder: put your population here)")
+        else:
+            entry = (
+                {"range": [float(f"{end:.4g}") for end in parameter.range]}
+                if parameter.range
+                else parameter.value
+            )
+            lines.append(_commented(f"  # {_yaml(name)}: {_yaml(entry)}", about))
+    return lines, assumed
+
+
+def _observable(model: Model) -> str:
+    """Incidence if the model has it: the errors of new counts are independent, and those of totals are not."""
+    kinds = ("incidence", "cumulative", "prevalence")
+    return min(model.observables, key=lambda name: kinds.index(model.observables[name].kind))
+
+
+def _file_lines(model: Model, file: str, guess: Guess) -> tuple[list[str], list[str]]:
+    name, series = _observable(model), guess.series
+    keys = guess.source.model_dump(exclude_unset=True)
+    counts = model.observables[name].kind == "incidence" and not (np.nan_to_num(series.values) % 1).any()
+    keys["noise"] = "negative_binomial" if counts else "normal"
+    why = "whole counts, which may vary more than Poisson" if counts else "least squares"
+    reasons = guess.reasons | {"noise": why}
+    lines = [f"  {_yaml(name)}:", _commented(f"    file: {_yaml(file)}", "relative to this file")]
+    for key, value in keys.items():
+        lines.append(
+            _commented(f"    {key}: {_yaml(value)}", f"guessed: {reasons[key]}" if key in reasons else "")
+        )
+    guessed = [f"{key}: {_yaml(value)} ({reasons[key]})" for key, value in keys.items() if key in reasons]
+    if "window" not in keys:
+        window, advice = [series.times[0], series.times[-1]], "the first and last time to use"
+        if series.dated and not series.irregular and np.ptp(series.times).astype(int) > 2 * DAYS["year"]:
+            peak = series.times[np.argmax(np.nan_to_num(new_counts(series)))]
+            near = series.times[abs(series.times - peak).astype(int) <= DAYS["year"] / 2]
+            window, advice = [near[0], near[-1]], "the year around the highest peak"
+            guessed.append(
+                "window: all rows (they span years; a model of one outbreak needs a shorter window)"
+            )
+        lines.append(_commented(f"    # window: [{', '.join(map(show, window))}]", advice))
+    return lines, guessed
+
+
+def _simulation_lines(model: Model) -> list[str]:
+    name = _observable(model)
+    last = max(round(_SIMULATED_DAYS / DAYS[model.time_unit]), 30)
+    return [
+        f"  {_yaml(name)}:",
+        _commented(
+            f"    simulate: {{from: 1, to: {last}, step: 1, noise: poisson}}", "at the model's values"
+        ),
+        "    noise: poisson",
+        "    # For your own data, replace `simulate` with:",
+        "    # file: cases.csv",
+        "    # time: date",
+        "    # value: cases",
+    ]
