@@ -10,6 +10,7 @@ from identiflow.analyses.problem import Problem
 from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
 from identiflow.engine.optimiser import Penalty
+from identiflow.model.model import R0
 
 _TOLERANCE = 1e-5  # of −2 log L
 _STIFFNESS = 100.0  # the penalty for missing a target by the whole distance asked
@@ -83,6 +84,7 @@ class ComputedAxis:
 
     def __init__(self, problem: Problem, name: str, typical: float) -> None:
         self.problem, self.quantity, self.unit = problem, problem.computed[name], 1e-3 * typical
+        self.is_r0 = name == R0 and bool(problem.model.infected)
 
     def position(self, point: Array) -> float:
         value = self.quantity.evaluate(point[np.newaxis], np.zeros((1, len(point))))[0][0]
@@ -114,6 +116,7 @@ class ComputedAxis:
         )
         unit = scale.to_unit(point)
         room = np.where(outwards * slopes > 0, 1 - unit, unit) * widths
-        if stuck and abs(values[0]) < self.unit:  # as R0 is, where its equilibrium vanishes
+        # R0 cannot fall below 0, and has an infinite slope there.
+        if abs(values[0]) < self.unit and (stuck or (self.is_r0 and outwards < 0)):
             return True
         return bool(np.sum(np.abs(slopes) * room) <= (1e-3 if stuck else 1e-8) * (abs(values[0]) + self.unit))
