@@ -103,7 +103,8 @@ def _describe(
         "sensitivity": f" ({settings.sensitivity.samples:,} samples)",
         "monte_carlo": f" ({settings.monte_carlo.replicates:,} replicates)",
     }
-    yield f"model      {model.title or 'untitled'}: {counted(len(model.states), 'state')}, in {model.time_unit}s"
+    size = counted(len(model.states), "state")
+    yield f"model      {model.title or 'untitled'}: {size}, in {model.time_unit}s"
     yield f"estimated  {', '.join(scenario.estimate) or 'initial states only'}"
     if known:
         yield f"known      {', '.join(known)}"
@@ -113,7 +114,8 @@ def _describe(
     for series in observations.series:
         values = counted(len(series.times), "simulated value" if series.simulated else "value")
         span = f"t = {series.times[0]:g} to {series.times[-1]:g} (start {observations.start:g})"
-        yield f"data       {series.observable}: {values}, {span}, {scenario.data[series.observable].noise.kind} noise"
+        noise = scenario.data[series.observable].noise.kind
+        yield f"data       {series.observable}: {values}, {span}, {noise} noise"
         if series.notes not in seen:
             yield from (f"             {note}" for note in series.notes)
             seen.add(series.notes)

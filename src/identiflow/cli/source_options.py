@@ -41,7 +41,9 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         literals = [
             kind for kind in (field.annotation, *get_args(field.annotation)) if get_origin(kind) is Literal
         ]
-        form = {"help": field.description} | ({"choices": get_args(literals[0])} if literals else {})
+        form: dict[str, Any] = {"help": field.description} | (
+            {"choices": get_args(literals[0])} if literals else {}
+        )
         group.add_argument(_option(key), default=None, **(form | _FORMS.get(key, {})))
 
 

@@ -3,10 +3,7 @@
 import re
 import unicodedata
 
-_MISSING = frozenset(
-    ["", "na", "n/a", "n.a.", "#n/a", "#n/d", "<na>", "nan", "nat", "null", "none", "nd", "n/d", "s/d"]
-    + ["missing", "unknown", ".", "..", "...", "-", "--", "–", "—"]
-)
+_MISSING = re.compile(r"n/?[ad]|n\.a\.|#n/[ad]|<na>|na[nt]|null|none|s/d|missing|unknown|\.{0,3}|[-–—]{1,3}")
 _TOTAL = re.compile(r"(grand |gran |sub-? ?)?(totals?|totales|totais|sum|suma|soma)\b.*|all( \w+)?|tod[oa]s")
 
 
@@ -18,7 +15,7 @@ def fold(text: object) -> str:
 
 
 def is_missing(text: str) -> bool:
-    return fold(text) in _MISSING
+    return _MISSING.fullmatch(fold(text)) is not None
 
 
 def is_total(text: str) -> bool:

@@ -150,7 +150,7 @@ def _without_racing_years(options: dict[str, dict[str, date]], orders: list[str]
     def races(order: str) -> bool:
         dates = [found[order] for found in options.values()]
         years, days = {day.year for day in dates}, {day.day for day in dates}
-        consecutive = len(years) == len(dates) == max(years) - min(years) + 1  # a yearly series, perhaps
-        return len(years) > 2 * len(days) and not (consecutive and len({day.month for day in dates}) == 1)
+        yearly = len(years) == len(dates) and days <= {1, 30, 31} and len({day.month for day in dates}) == 1
+        return len(years) > 2 * len(days) and not yearly
 
     return [order for order in orders if not races(order)] or orders

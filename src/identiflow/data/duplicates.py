@@ -1,5 +1,6 @@
 """Rows that share a time: refused with what tells them apart, or summed."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -49,13 +50,14 @@ def sum_duplicates(
 
 def _refuse_totals(table: Table, times: NDArray, lines: NDArray) -> None:
     """Adding a row of totals to its own parts would count every case twice."""
-    time_of = dict(zip(lines.tolist(), times.astype(float).tolist(), strict=True))
+    time_of = np.full(lines.max() + 1, np.nan)
+    time_of[lines] = times.astype(float)
     marks_total = lru_cache(100_000)(is_total)
     earlier: dict[float, list[bool]] = {}
     for line, cells in table.rows():
-        if line in time_of:
+        if line < len(time_of) and not math.isnan(time := time_of.item(line)):
             marks = list(map(marks_total, cells))
-            first = earlier.setdefault(time_of[line], marks)
+            first = earlier.setdefault(time, marks)
             if first != marks:
                 for column, pair in enumerate(zip(first, marks, table.names, strict=False)):
                     if pair[0] != pair[1]:

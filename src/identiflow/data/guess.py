@@ -27,7 +27,10 @@ _COUNT_WORDS = {
     r"cases?|casos?|casesnew|newcases": 3,
     r"counts?|total|confirm\w*|incidence|new|nuevos|novos|n|value": 1,
 }
-_OTHER_WORDS = r"rate|tasa|taxa|per|pct|est|min|max|id|code|no|number|pop\w*|poblacion|deaths?|obitos|severe|age|edad|idade"
+_OTHER_WORDS = (
+    r"rate|tasa|taxa|per|pct|est|min|max|id|code|no|number|pop\w*|poblacion"
+    r"|deaths?|obitos|severe|age|edad|idade"
+)
 
 Guesses = dict[str, tuple[Any, str]]  # key: its value and the reason
 

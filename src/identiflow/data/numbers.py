@@ -15,6 +15,7 @@ def _pattern(mark: str, separator: str) -> re.Pattern[str]:
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _TYPOGRAPHY = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-"})
+_TYPOGRAPHY |= {0xFEE0 + ord(narrow): narrow for narrow in "0123456789,.-"}  # full-width forms
 _OTHER = {".": ",", ",": "."}
 
 

@@ -38,7 +38,7 @@ class Period:
         moved = months + int(self.length) * periods
         last_day = (moved + 1).astype("datetime64[D]") - 1
         same_day = moved.astype("datetime64[D]") + (times - months)
-        return np.where(_ends_month(times).all(), last_day, np.minimum(same_day, last_day))
+        return np.where(ends_month(times).all(), last_day, np.minimum(same_day, last_day))
 
     def steps(self, times: NDArray) -> NDArray[np.float64]:
         """The number of periods from each time to the next; whole where it is so within rounding."""
@@ -49,7 +49,7 @@ class Period:
         return np.where((abs(steps - whole) <= _SLACK) & (whole > 0), whole, steps)
 
 
-def _ends_month(dates: NDArray) -> NDArray[np.bool_]:
+def ends_month(dates: NDArray) -> NDArray[np.bool_]:
     return (dates + 1).astype("datetime64[M]") != dates.astype("datetime64[M]")
 
 
@@ -82,7 +82,7 @@ def commonest_spacing(times: NDArray) -> Period:
         return Period(1, "day")
     lengths, counts = np.unique(np.diff(times).astype(int), return_counts=True)
     months = times.astype("datetime64[M]")
-    if lengths[0] >= 28 and (np.ptp((times - months).astype(int)) <= 1 or _ends_month(times).all()):
+    if lengths[0] >= 28 and (np.ptp((times - months).astype(int)) <= 1 or ends_month(times).all()):
         lengths, counts = np.unique(np.diff(months).astype(int), return_counts=True)
         return Period(int(lengths[counts.argmax()]), "month")
     return Period(int(lengths[counts.argmax()]), "day")

@@ -90,10 +90,9 @@ def select(table: Table, source: Source) -> Selection:
     label_of, is_time = lru_cache(limits.TIMES)(_label), lru_cache(limits.TIMES)(shape_of)
     shared: dict[str, str] = {}  # one copy of each text
     for line, cells in table.rows():
-        if len(cells) != width:
-            if not _fit_to_header(table, line, cells, found.time_columns):
-                found.skipped.append(line)
-                continue
+        if len(cells) != width and not _fit_to_header(table, line, cells, found.time_columns):
+            found.skipped.append(line)
+            continue
         label = label_of(time_cells(cells))
         value = "1" if found.value_column is None else cells[found.value_column].strip()
         if conditions and not all([condition.holds(cells) for condition in conditions]):  # noqa: C419
@@ -135,7 +134,7 @@ def _holds_data(table: Table, found: Selection, line: int, cells: list[str], lab
     if not filled:
         return False
     if found.value_column is None:
-        remark = len(filled) == 1 and label != "" and not label[0].isdigit()
+        remark = len(filled) == 1 and label[:1].isalpha() and (len(cells) > 1 or not re.search(r"\d", label))
     else:
         value = cells[found.value_column]
         remark = not readings(value) and not (label[:1].isdigit() and not is_missing(value))
@@ -152,7 +151,7 @@ def _holds_data(table: Table, found: Selection, line: int, cells: list[str], lab
 
 
 def _check_found(table: Table, found: Selection, conditions: list[_Condition]) -> None:
-    for condition in conditions:
+    for condition in (each for each in conditions if each.verdicts):
         present = {_comparable(cell) for cell, verdict in condition.verdicts.items() if verdict}
         for wanted in condition.wanted:
             if _comparable(wanted) not in present:
@@ -163,11 +162,10 @@ def _check_found(table: Table, found: Selection, conditions: list[_Condition]) -
                 )
     if found.lines:
         return
-    if found.skipped or found.undated:
-        if not found.other_labels:
-            columns = listing([table.label(column) for column in found.time_columns])
-            raise InputError(f"no row has a time in {columns}", hint="Check `time` and `value`.")
-    if conditions:
+    if (found.skipped or found.undated) and not found.other_labels:
+        columns = listing([table.label(column) for column in found.time_columns])
+        raise InputError(f"no row has a time in {columns}", hint="Check `time` and `value`.")
+    if found.other_labels:
         raise InputError("no row meets all the conditions at once", key="where", hint="Drop one of them.")
     raise InputError("there are no rows under the header", hint="Check that the file was saved whole.")
 

@@ -1,5 +1,6 @@
 """From a file to one checked series, with an account of how it was read."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from identiflow.data.counts import Series, settle_falls
 from identiflow.data.duplicates import refuse_duplicates, sum_duplicates
 from identiflow.data.formats import blaming, read_table
 from identiflow.data.numbers import parse_numbers, readings
-from identiflow.data.periods import Period, commonest_spacing, given_period, period_starts, show
+from identiflow.data.periods import Period, commonest_spacing, ends_month, given_period, period_starts, show
 from identiflow.data.selection import Selection, cells_that_vary, describe_varying, select
 from identiflow.data.source import Source
 from identiflow.data.table import Table
@@ -39,8 +40,13 @@ def read_series(path: Path, source: Source, time_unit: str = "day") -> Series:
     return replace(
         series,
         time_named=None if series.dated or source.time_unit else unit_named(names[0]),
-        notes=(*table.notes, *_selection_notes(table, found, source), *times.notes, *series.notes)
-        + _extent_notes(series),
+        notes=(
+            *table.notes,
+            *_selection_notes(table, found, source),
+            *times.notes,
+            *series.notes,
+            *_extent_notes(series),
+        ),
         warnings=(*_undated_warnings(found), *times.warnings, *series.warnings),
     )
 
@@ -52,7 +58,8 @@ def _assemble(table: Table, found: Selection, times: Times, source: Source, time
         raise InputError("year-to-date totals need dated rows", hint="Give `time: [year, week]` or dates.")
     order = np.argsort(times.values, kind="stable")
     first, last = _window(times.values[order], times, source)
-    rows, notes, warnings = order[first:last], [], []
+    rows, notes = order[first:last], []
+    warnings: list[str] = []
     stamps, lines = times.values[rows], np.asarray(found.lines)[rows]
     if len(rows) > 1 and (np.diff(rows) < 0).all():
         notes.append("The rows are newest first.")
@@ -97,7 +104,7 @@ def _window(ordered: NDArray, times: Times, source: Source) -> tuple[int, int]:
         raise
     if first >= last:
         raise InputError(
-            f"no row lies from {'the start' if start is None else start} to {'the end' if end is None else end}",
+            "no row lies within it",
             key="window",
             hint=f"The rows run from {show(ordered[0])} to {show(ordered[-1])}.",
         )
@@ -193,6 +200,12 @@ def _check_spacing(series: Series, table: Table, found: Selection, source: Sourc
         warnings.append(f"There is no value at {listing([show(time) for time in series.times[blank]])}.")
     if "counts" not in source.model_fields_set and series.looks_cumulative and not source.line_list:
         warnings.append("The values hardly ever fall. If they are running totals, add `counts: cumulative`.")
+    if series.dated and series.period != Period(1, "day") and "dated_by" not in source.model_fields_set:
+        column = table.names[found.time_columns[0]]
+        if ends_month(series.times).all() or re.search(r"(\b|_)(end(ing|ed)?|fin|fim)(\b|_)", fold(column)):
+            warnings.append(
+                "The dates seem to be the last days of their periods. If so, add `dated_by: end`."
+            )
     return replace(series, irregular=irregular, warnings=(*series.warnings, *warnings))
 
 

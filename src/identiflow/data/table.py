@@ -1,5 +1,6 @@
 """A file as rows of text under a header, wherever on the page the header is."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -50,7 +51,8 @@ class Table:
         if any(self.names) and not name.isdecimal():
             hint = suggest(name, filter(None, self.names), most=30)
         else:
-            hint = f"Give a position from 1 to {len(self.names)}{'' if any(self.names) else ': there is no header'}."
+            why = "" if any(self.names) else ": there is no header"
+            hint = f"Give a position from 1 to {len(self.names)}{why}."
         raise InputError(f"there is no column {quoted(name)}", key=key, hint=hint)
 
 
@@ -82,7 +84,11 @@ def locate_table(
     names = [" ".join(name.split()) for name in names]
     body = [cells for line, cells in sample if line > top]
     if not header:
-        top = sample[_first_data_row(sample)][0] - 1
+        first = _first_data_row(sample)
+        # A row as wide as the data, just above them, is data with a slip: it must be refused, not skipped.
+        while first and _filled(sample[first - 1][1]) == len(sample[first][1]):
+            first -= 1
+        top = sample[first][0] - 1
     width = Counter(map(len, body)).most_common(1)[0][0] if body else len(names)
     skip = 0
     if header and row_names and width == len(names) + 1 and any(cells[-1].strip() for cells in body):
@@ -128,11 +134,18 @@ def _filled(cells: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in cells)
 
 
+def _may_be_header(cells: list[str]) -> bool:
+    """Years may name columns, as may the 0, 1, … of pandas; other numbers mark a row of data with a slip."""
+    numbers = [cell.strip() for cell in cells if shape_of(cell)]
+    years = all(re.fullmatch(r"(19|20)\d\d", number) for number in numbers)
+    return not shape_of(cells[0]) and (years or numbers == [str(n) for n in range(len(cells) - 1)] != ["0"])
+
+
 def _header_above_data(sample: list[Row], comments: Sequence[Row]) -> Row | None:
     first = _first_data_row(sample)
     line, cells = sample[first]
     above = [
-        row for row in sample[:first] if _filled(row[1]) >= min(len(cells), 2) and not shape_of(row[1][0])
+        row for row in sample[:first] if _filled(row[1]) >= min(len(cells), 2) and _may_be_header(row[1])
     ]
     if above:
         return min(reversed(above), key=lambda row: abs(_filled(row[1]) - len(cells)))

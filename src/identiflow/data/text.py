@@ -96,23 +96,28 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     raise InputError("a quotation mark is never closed", line=number, hint="Close it or remove it.")
 
 
+def _is_one_cell(line: str) -> bool:
+    """A number or a time, even one with spaces in it such as `Oct 3, 2020`, but not `2020 3` or `1,3`."""
+    parted = re.search(r"[;|\t]|,\S", line) or (" " in line and not re.search("[A-Za-z:]", line))
+    return not parted and shape_of(line.strip('"')) is not None
+
+
 def _detect_delimiter(head: list[str]) -> str:
     """Of the delimiters that give most rows one width, the one that leaves most cells a number or a time."""
+    lines = [line.strip() for line in head if line.strip() and not _COMMENT.match(line)]
+    if lines and not re.search(r"[,;|\t]", lines[0]) and 3 * sum(map(_is_one_cell, lines)) >= len(lines):
+        return _ONE_COLUMN
     scores = {}
-    for delimiter in [*_DELIMITERS, _ONE_COLUMN]:
+    for delimiter in _DELIMITERS:
         rows: list[list[str]] = []
         with suppress(InputError):  # the sample may end inside a quoted cell
             rows.extend(cells for _, cells in _split(head, delimiter))
-        widths = Counter(len(cells) for cells in rows if len(cells) > 1 or delimiter == _ONE_COLUMN)
-        if not widths or (delimiter == " " and "\t" in scores and scores["\t"] >= 0.5):
-            continue
-        width, count = widths.most_common(1)[0]
-        if 3 * widths.total() >= len(rows):
-            regular = [cells for cells in rows if len(cells) == width][:20]
-            readable = sum(bool(shape_of(cell)) for cells in regular for cell in cells[:50])
-            scores[delimiter] = (count / widths.total()) * readable / (len(regular) * min(width, 50))
-    if max(scores.keys() & {"\t", ";", "|", ","}, key=scores.__getitem__, default=None) and " " in scores:
-        scores[" "] *= 0.7  # spaces also part the words of a cell
-    if len(scores) > 1 and _ONE_COLUMN in scores:
-        scores[_ONE_COLUMN] *= 0.9
+        widths = Counter(len(cells) for cells in rows if len(cells) > 1)
+        if widths and 3 * widths.total() >= len(rows):
+            width, count = widths.most_common(1)[0]
+            regular = [cells[:50] for cells in rows if len(cells) == width][:20]
+            readable = sum(bool(shape_of(cell)) for cells in regular for cell in cells)
+            scores[delimiter] = count / widths.total() * readable / sum(map(len, regular))
+    if " " in scores:  # spaces also part the words of a cell, and tabs count among them
+        scores[" "] *= 0.3 if "\t" in scores else 0.7
     return max(scores, key=scores.__getitem__, default=",")

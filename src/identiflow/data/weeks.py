@@ -49,7 +49,7 @@ def misfiled(weeks: Sequence[YearPart]) -> dict[int, YearPart]:
     steps = [abs(after - before) for before, after in pairwise(places)]
     if sum(step < 2.5 for step in steps) < 0.6 * len(steps):
         return {}
-    moved = {}
+    moved: dict[int, YearPart] = {}
     for index, run in enumerate(runs):
         week = weeks[run[0]]
         shift = {1: 1, 52: -1, 53: -1}.get(week.number)

@@ -68,7 +68,7 @@ def locate(document: Any, keys: KeyPath) -> Place | None:
             place = getattr(document, "places", {}).get(key, place)
         elif not (isinstance(document, list) and isinstance(key, int) and key < len(document)):
             break
-        document = document[key]  # type: ignore[index]
+        document = document[key]
     return place
 
 

@@ -50,6 +50,12 @@ class Parameter(Schema):
             )
         return self
 
+    @property
+    def value_is_out_of_range(self) -> bool:
+        return bool(
+            self.range and self.value is not None and not self.range[0] <= self.value <= self.range[1]
+        )
+
 
 def spell_out_parameter(entry: Any) -> Any:
     if isinstance(entry, list):

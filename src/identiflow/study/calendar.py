@@ -1,7 +1,7 @@
 """Between dates and model time. A month is a twelfth of a year of 365.25 days."""
 
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def first_day(text: str, weeks: str = "iso") -> np.datetime64:
     """The day that a study means by a date, a week or a month."""
-    return np.datetime64(span_of(text, Times(np.empty(0), "date", weeks=weeks))[0], "D")  # type: ignore[arg-type]
+    return cast(np.datetime64, span_of(text, Times(np.empty(0), "date", weeks=weeks))[0])
 
 
 def model_time(moment: float | str | None, observations: Observations, time_unit: str) -> float:

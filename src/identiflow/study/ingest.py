@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +61,9 @@ def ingest(scenario: Scenario, downloads: Mapping[Remote, Path]) -> Observations
     with at(scenario.document, "start"):
         start, origin = _start(scenario, everything, weeks)
     placed = tuple(_place(scenario, rows, start, origin) for rows in everything)
-    observations = Observations(start, placed, None if origin is None else origin.item(), weeks)
+    observations = Observations(
+        start, placed, None if origin is None else date.fromisoformat(str(origin)), weeks
+    )
     for name, intervention in scenario.interventions.items():
         with at(scenario.document, "interventions", name, "from"):
             model_time(intervention.start, observations, scenario.model.time_unit)

@@ -49,7 +49,7 @@ def load_study(path: Path, effort: Effort = "standard") -> Study:
         del (shared if key in StudyHeading.model_fields else heading)[key]
     spec = validate(StudyHeading, without_nulls(heading))
 
-    scenarios = {}
+    scenarios: dict[str, Scenario] = {}
     for name, override in (document.get("scenarios") or {"main": None}).items():
         with at(document, "scenarios", name):
             _check_scenario_name(name, scenarios)

@@ -198,12 +198,11 @@ def _check_parameters(scenario: Scenario) -> None:
                 raise InputError("is to be estimated, but has no range", hint="Write {range: [low, high]}.")
             elif simulates and parameter.value is None:
                 raise InputError("has no value to simulate the data at", hint="Add `value`.")
-            elif (
-                simulates
-                and parameter.range
-                and not parameter.range[0] <= parameter.value <= parameter.range[1]
-            ):  # type: ignore[operator]
-                raise InputError("its value lies outside its range, so no fit could recover it")
+            elif simulates and parameter.value_is_out_of_range:
+                raise InputError(
+                    "its value lies outside its range, so no fit could recover it",
+                    hint="Change `value`, or widen `range`.",
+                )
 
 
 def _check_data(scenario: Scenario) -> None:

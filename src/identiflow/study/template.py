@@ -20,7 +20,7 @@ _SIMULATED_DAYS = 120
 def study_text(
     title: str, model_name: str, model: Model, values: Mapping[str, float], data: tuple[str, Guess] | None
 ) -> tuple[str, list[str]]:
-    """The study, and what was guessed for it. `data` is the file as the study should name it, and its reading."""
+    """The study, and what was guessed for it. `data`: the file as the study names it, and its reading."""
     parameters, assumed = _parameter_lines(model, values, data[1].series if data else None)
     block, guessed = _file_lines(model, *data) if data else (_simulation_lines(model), [])
     estimated = [name for name, each in model.parameters.items() if each.range and name not in values]
@@ -31,7 +31,7 @@ def study_text(
         "",
         _commented(f"model: {_yaml(model_name)}", model.title or "a bundled model's name, or a path"),
         "",
-        "# A bare number is a known constant; a range is estimated. Lines that start with # show the model's own.",
+        "# A number is a known constant; a range is estimated. Lines with # show the model's own.",
         "parameters:",
         *parameters,
         "",
@@ -120,9 +120,7 @@ def _file_lines(model: Model, file: str, guess: Guess) -> tuple[list[str], list[
             peak = series.times[np.argmax(np.nan_to_num(new_counts(series)))]
             near = series.times[abs(series.times - peak).astype(int) <= DAYS["year"] / 2]
             window, advice = [near[0], near[-1]], "the year around the highest peak"
-            guessed.append(
-                "window: all rows (they span years; a model of one outbreak needs a shorter window)"
-            )
+            guessed.append("window: all rows (they span years; a model of one outbreak needs fewer)")
         lines.append(_commented(f"    # window: [{', '.join(map(show, window))}]", advice))
     return lines, guessed
 
