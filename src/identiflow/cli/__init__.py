@@ -16,6 +16,7 @@ _COMMANDS = {
     "data": "print the series that a data file holds, as time,value",
     "run": "run studies and write their reports",
     "archive": "pack the studies last run into one zip file",
+    "schema": "print the JSON Schema of study or model files, for an editor",
 }
 
 

@@ -1,43 +1,15 @@
-"""`identiflow check`: finds every mistake that can be found without running anything."""
+"""`identiflow check`: what a run would do, or the first mistake that would stop it."""
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
+from identiflow.analyses.preflight import check_study
 from identiflow.data.cells import counted
-from identiflow.data.download import fetch
-from identiflow.errors import InputError
-from identiflow.model.document import at
-from identiflow.study.ingest import ingest, remote_files, start_warning
-from identiflow.study.load import Study, load_study
 from identiflow.study.observations import Observations
 from identiflow.study.scenario import Scenario
 from identiflow.study.settings import Effort
-from identiflow.symbolic.r0 import reproduction_number
-
-_LONGEST_FORMULA = 200
-
-
-@dataclass(frozen=True)
-class Checked:
-    study: Study
-    observations: dict[str, Observations]  # by scenario
-    r0: dict[str, str]  # the formula, for each scenario that has a short one
-
-    @property
-    def warnings(self) -> list[str]:
-        found = [
-            f"{series.observable}: {warning}"
-            for observations in self.observations.values()
-            for series in observations.series
-            for warning in series.warnings
-        ]
-        found += filter(None, map(_idle_warning, self.study.scenarios.values()))
-        return list(
-            dict.fromkeys(filter(None, [*found, start_warning(self.study.scenarios, self.observations)]))
-        )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,35 +31,6 @@ def execute(options: argparse.Namespace) -> int:
             print(f"warning: {warning}")
         print(f"{path} is ready to run.")
     return 0
-
-
-def check_study(path: Path, effort: Effort = "standard") -> Checked:
-    study = load_study(path, effort)
-    observations, formulas = {}, {}
-    for name, scenario in study.scenarios.items():
-        try:
-            with at(scenario.document, "data"):
-                downloads = {remote: fetch(remote) for remote in remote_files(scenario)}
-            observations[name] = ingest(scenario, downloads)
-            with at(scenario.document["model"], "infected"):
-                r0 = reproduction_number(scenario.model)
-        except InputError as error:
-            if len(study.scenarios) > 1:
-                error.problem += f" (in scenario '{name}')"
-            raise
-        if r0 and r0.formula is not None and len(formula := str(r0.formula)) <= _LONGEST_FORMULA:
-            formulas[name] = formula
-    return Checked(study, observations, formulas)
-
-
-def _idle_warning(scenario: Scenario) -> str | None:
-    model = scenario.model
-    expressions = [*model.equations.values(), *model.initial.values()]
-    expressions += [part for each in model.observables.values() for part in (each.expression, each.initial)]
-    used = {str(symbol) for expression in expressions for symbol in expression.free_symbols}
-    if idle := [name for name in scenario.estimate if name not in used]:
-        return f"Estimated, but in no equation, initial value or observable: {', '.join(idle)}."
-    return None
 
 
 def _describe(

@@ -5,7 +5,7 @@ import os
 import shlex
 from pathlib import Path
 
-from identiflow.cli.check import check_study
+from identiflow.analyses.preflight import check_study
 from identiflow.cli.source_options import add_source_options, mistakes_as_options, pairs, source_from
 from identiflow.data.guess import guess_source
 from identiflow.errors import InputError, suggest

@@ -4,9 +4,9 @@ import codecs
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator, model_validator
 
-Column = str | int
+Column = str | StrictInt
 Cell = str | bool | int | float
 Moment = str | int | float
 

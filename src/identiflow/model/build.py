@@ -1,5 +1,6 @@
 """From a model file to a `Model`, checking that every name means one thing."""
 
+import re
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -96,6 +97,8 @@ def _check_names(spec: ModelSpec, document: Mapping[str, Any]) -> None:
     for block, role in (blocks | {"derived": "a derived value"}).items():
         for name in getattr(spec, block):
             with at(document, block, name):
+                if block == "equations" and (state := re.fullmatch(r"d(\w+) ?/ ?dt|(\w+)'", name)):
+                    raise InputError("not a name", hint=f"Write the state alone: {state[1] or state[2]}.")
                 if not name.isidentifier():
                     raise InputError("not a name", hint="Use letters, digits and _, starting with a letter.")
                 reports_definition = block == "derived" and name in spec.definitions

@@ -1,6 +1,7 @@
 """YAML 1.2 documents that remember where each key was written, through merges and validation."""
 
 import codecs
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,6 +19,12 @@ MAX_DEPTH = 30
 
 KeyPath = Sequence[str | int]
 _TAG = "tag:yaml.org,2002:"
+_COLON = re.compile(r"\s*:")
+_SYNTAX_HINTS = {
+    "sequence entries": "Write a leading minus without a space after it, or quote the expression.",
+    "another document": "Remove the line with ---.",
+    "": "Check the indentation (spaces, not tabs) and brackets, and quote text that holds ': '.",
+}
 
 
 @dataclass(frozen=True)
@@ -43,13 +50,17 @@ class Section(dict[str, Any]):
 
 def read_document(path: Path) -> Section:
     yaml = YAML(typ="safe", pure=True)
+    text = _read_text(path)
+    if re.search(r"^%YAML\s+(?!1\.2\b)", text, re.MULTILINE):
+        raise InputError("only YAML 1.2 is read", hint="Remove the %YAML line.", file=path)
     try:
-        document = _Converter(path, yaml).convert(yaml.compose(_read_text(path)), depth=0)
+        document = _Converter(path, yaml, text).convert(yaml.compose(text), depth=0)
     except YAMLError as error:
         mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or str(error).splitlines()[0]
         raise InputError(
-            f"this is not valid YAML: {getattr(error, 'problem', None) or str(error).splitlines()[0]}",
-            hint="Check the indentation (spaces, not tabs) and brackets, and quote text that holds ': '.",
+            f"this is not valid YAML: {problem.removeprefix('but ')}",
+            hint=next(hint for symptom, hint in _SYNTAX_HINTS.items() if symptom in problem),
             file=path,
             line=mark.line + 1 if mark else None,
         ) from None
@@ -106,15 +117,15 @@ def _read_text(path: Path) -> str:
 class _Converter:
     """Turns YAML nodes into plain values. Keys and dates stay the text that was typed."""
 
-    def __init__(self, path: Path, yaml: YAML) -> None:
-        self.path, self.yaml, self.nodes = path, yaml, 0
+    def __init__(self, path: Path, yaml: YAML, text: str) -> None:
+        self.path, self.yaml, self.text, self.nodes = path, yaml, text, 0
 
     def convert(self, node: Node | None, depth: int) -> Any:
         if node is None:
             return None
         self.nodes += 1
         if self.nodes > MAX_NODES:
-            raise self._error(node, f"its aliases expand to more than {MAX_NODES:,} values")
+            raise self._error(node, f"holds more than {MAX_NODES:,} values, with its aliases expanded")
         if depth > MAX_DEPTH:
             raise self._error(node, f"nested more than {MAX_DEPTH} levels deep")
         if isinstance(node, MappingNode) and node.tag == _TAG + "map":
@@ -123,6 +134,8 @@ class _Converter:
             return [self.convert(item, depth + 1) for item in node.value]
         kind = str(node.tag).removeprefix(_TAG)
         if kind in ("str", "timestamp", "value") and isinstance(node.value, str):
+            if re.search("[\0\ud800-\udfff]", node.value):
+                raise self._error(node, "holds an escape that is not a character of text")
             return node.value
         if kind not in ("int", "float", "bool", "null"):
             raise self._error(node, f"the tag '{kind}' is not allowed; quote the text")
@@ -140,6 +153,13 @@ class _Converter:
                 inherited += merged if isinstance(merged, list) else [merged]
             elif not isinstance(key.value, str):
                 raise self._error(key, "a key must be a name")
+            elif node.flow_style and not _COLON.match(self.text, key.end_mark.index):
+                # YAML reads {N: 5,000} as N: 5 and a key 000, and {N:5} as a key N:5, each set to null.
+                raise self._error(
+                    key,
+                    f"'{key.value:.40}' stands alone inside {{…}}",
+                    "Put a space after each colon, write numbers without commas, and quote text that has one.",
+                )
             elif key.value in section:
                 first = section.places[key.value].line
                 raise self._error(key, f"'{key.value}' is given twice, first on line {first}")
@@ -154,5 +174,5 @@ class _Converter:
                     section.adopt(name, value, source)
         return section
 
-    def _error(self, node: Node, problem: str) -> InputError:
-        return InputError(problem, file=self.path, line=node.start_mark.line + 1)
+    def _error(self, node: Node, problem: str, hint: str | None = None) -> InputError:
+        return InputError(problem, hint=hint, file=self.path, line=node.start_mark.line + 1)

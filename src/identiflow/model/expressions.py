@@ -12,7 +12,10 @@ from identiflow.errors import InputError, suggest
 MAX_DEPTH = 50
 MAX_LENGTH = 50_000
 MAX_EXPONENT = 1_000
+MAX_ARGUMENTS = 50  # SymPy compares each pair of the arguments of min and max
 _MAX_BITS = 4_000  # of an exact number; a double spans about 1,000 each way
+
+_ONLY_NUMBERS = "Only numbers can be used here. A formula in other parameters belongs under `definitions`."
 
 TIME = sympy.Symbol("t")
 
@@ -22,17 +25,44 @@ _TOKEN = re.compile(
 )
 
 
+# What people write by habit, and how it is written here.
+_HABITS = {
+    r"[<>=?]": "There are no comparisons: step(t - 30) is 1 from time 30, and pulse(30, 40) from 30 to 40.",
+    r"[\[\]{}]": "Use round brackets.",
+    r"[²³]": "Write a power as x^2.",
+    r"%": "Write a share as a fraction: 0.1 for 10%.",
+    r"\d[, ]\d": "Write numbers with a decimal point, and without thousands separators.",
+    r"\bln\b": "The natural logarithm is log(x).",
+    r"\babs\b": "Write abs(x) as max(x, -x).",
+    r"\be\s*(\^|\*\*)": "Write e^x as exp(x).",
+}
+
+
+def _habit(text: str) -> str | None:
+    return next((hint for pattern, hint in _HABITS.items() if re.search(pattern, text)), None)
+
+
+def _exp(x: sympy.Expr) -> sympy.Expr:
+    # SymPy turns exp(n·log(3)) into 3^n, and would set about computing that exactly.
+    for term in sympy.Add.make_args(x):
+        if abs(term.as_coeff_Mul()[0]) > MAX_EXPONENT and term.has(sympy.log):
+            raise InputError(f"exp has a logarithm times more than {MAX_EXPONENT:,}")
+    return sympy.exp(x)
+
+
 def _step(x: sympy.Expr) -> sympy.Expr:
     return sympy.Heaviside(x, 1)
 
 
 def _pulse(start: sympy.Expr, end: sympy.Expr) -> sympy.Expr:
+    if (end - start).is_nonpositive:
+        raise InputError("a pulse must end after it starts", hint="Write pulse(start, end), not its length.")
     return _step(TIME - start) * (1 - _step(TIME - end))
 
 
 # name: (constructor, number of arguments; None for two or more)
 _FUNCTIONS: dict[str, tuple[Callable[..., sympy.Expr], int | None]] = {
-    "exp": (sympy.exp, 1),
+    "exp": (_exp, 1),
     "log": (sympy.log, 1),
     "sqrt": (sympy.sqrt, 1),
     "sin": (sympy.sin, 1),
@@ -72,7 +102,7 @@ def names_in(text: str | float) -> list[str]:
 def _tokenise(text: str) -> list[tuple[str, str]]:
     if len(text) > MAX_LENGTH:
         raise InputError(f"the expression is longer than {MAX_LENGTH:,} characters")
-    text = text.strip().translate(str.maketrans("−×·", "-**"))  # as pasted from a paper
+    text = text.strip().translate(str.maketrans("−–×·", "--**"))  # as pasted from a paper
     return [(str(match.lastgroup), match.group().strip()) for match in _TOKEN.finditer(text)]
 
 
@@ -86,6 +116,8 @@ class _Parser:
         expression = self._sum()
         if self._peek():
             raise self._unexpected("an operator such as *")
+        if expression.has(sympy.zoo, sympy.nan, sympy.oo, sympy.I):
+            raise self._error("holds a value that is not a finite real number")
         return self._checked(expression)
 
     def _sum(self) -> sympy.Expr:
@@ -134,7 +166,7 @@ class _Parser:
         if kind == "number":
             return self._number(token)
         if not token.isidentifier():
-            raise self._error(f"holds '{token:.30}', which is neither a name nor a number")
+            raise self._error(f"holds '{token:.30}', which is neither a name nor a number", _habit(token))
         return self._call(token) if self._accept("(") else self._name(token)
 
     def _number(self, token: str) -> sympy.Expr:
@@ -147,17 +179,19 @@ class _Parser:
             return self.scope[name]
         if name == "pi":
             return sympy.pi
-        hint = suggest(name, self.scope) if self.scope else "Only numbers can be used here."
-        raise InputError(f"unknown name '{name}'", hint=hint)
+        hint = suggest(name, self.scope) if self.scope else _ONLY_NUMBERS
+        raise InputError(f"unknown name '{name}'", hint=(name == "e" and _habit(self.text)) or hint)
 
     def _call(self, name: str) -> sympy.Expr:
         if name not in _FUNCTIONS:
             hint = f"To multiply, write {name} * (…)." if name in self.scope else suggest(name, _FUNCTIONS)
-            raise InputError(f"unknown function '{name}'", hint=hint)
+            raise InputError(f"unknown function '{name}'", hint=_habit(name) or hint)
         arguments = [self._sum()]
         while self._accept(","):
             arguments.append(self._sum())
         self._expect(")")
+        if len(arguments) > MAX_ARGUMENTS:
+            raise self._error(f"gives {name} more than {MAX_ARGUMENTS} arguments")
         function, count = _FUNCTIONS[name]
         if len(arguments) != count if count else len(arguments) < 2:
             raise self._error(f"gives {name} {len(arguments)} argument(s); it takes {count or 'two or more'}")
@@ -199,7 +233,7 @@ class _Parser:
 
     def _unexpected(self, wanted: str) -> InputError:
         found = f"has '{self._peek():.30}'" if self._peek() else "ends"
-        return self._error(f"{found} where {wanted} is needed")
+        return self._error(f"{found} where {wanted} is needed", _habit(self.text))
 
     def _error(self, problem: str, hint: str | None = None) -> InputError:
         shown = self.text if len(self.text) <= 70 else self.text[:69] + "…"

@@ -1,6 +1,8 @@
 """Checks a document against its schema, and words the first mistake for the person who made it."""
 
+import re
 from collections.abc import Iterator, Mapping
+from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -22,9 +24,13 @@ S = TypeVar("S", bound=BaseModel)
 _EXPECTED = {
     "dict_type": "a mapping of 'key: value'",
     "model_type": "a mapping of 'key: value'",
+    "string_type": "a name or other text",
     "tuple_type": "a list, such as [a, b]",
     "list_type": "a list, such as [a, b]",
 }
+
+
+_LENGTHS = "A range or window is [first, last]. Write numbers without thousands separators."
 
 
 def validate(schema: type[S], document: Mapping[str, Any]) -> S:
@@ -44,9 +50,16 @@ def validate(schema: type[S], document: Mapping[str, Any]) -> S:
             raise cause
         if error["type"] == "value_error":
             raise InputError(str(cause))
+        if error["type"] in ("missing", "too_long") and isinstance(error["input"], list):
+            raise InputError(f"the list has the wrong length; got {error['input']!r:.60}", hint=_LENGTHS)
+        if error["type"] in ("too_long", "too_short") and isinstance(error["input"], Mapping):
+            most = error["ctx"].get("max_length")
+            raise InputError(f"has more than the limit of {most:,} entries" if most else "is empty")
         expected = _EXPECTED.get(error["type"])
         wanted = f"expected {expected}" if expected else error["msg"].replace("Input should be", "expected")
-        raise InputError(f"{wanted}; got {error['input']!r:.60}")
+        near = get_close_matches(str(error["input"]), re.findall(r"'(\w+)'", error["msg"]), n=1)
+        hint = f"Did you mean '{near[0]}'?" if near and error["type"] == "literal_error" else None
+        raise InputError(f"{wanted}; got {error['input']!r:.60}", hint=hint)
 
 
 def _written_keys(document: Any, location: tuple[str | int, ...]) -> list[str | int]:

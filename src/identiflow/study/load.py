@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any, get_args
@@ -42,6 +43,13 @@ def load_study(path: Path, effort: Effort = "standard") -> Study:
         return read_document(file)
 
     document = _with_ancestors(path, read, ())
+    if "equations" in document:
+        raise InputError(
+            "this is a model, not a study", file=path, hint=f"Start one: identiflow new NAME --model {path}"
+        )
+    if "effort" in document:
+        with at(document, "effort"):
+            raise InputError("effort belongs to a run, not to a study", hint="Use identiflow run --effort.")
     _check_keys(document, StudySpec.model_fields)
     heading = Section(document)
     shared = Section(document)
@@ -99,14 +107,30 @@ def _resolved(scenario: Section, read: Callable[[Path], Section], effort: Effort
     _check_keys(scenario, ScenarioSpec.model_fields)
     model = _overridden(_model_document(scenario, read), scenario)
     scenario.pop("parameters", None)
+    _check_removals(scenario, model.get("observables"))
     counts = {step: {count: by_effort[effort]} for step, (count, by_effort) in EFFORT_COUNTS.items()}
     scenario = merge({"analyses": counts}, without_nulls(scenario))
     scenario["model"] = model
     data = scenario.get("data")
     for series in data.values() if isinstance(data, Mapping) else ():
         if isinstance(series, Mapping) and isinstance(series.get("file"), str):
+            if re.match("https?://", series["file"]):
+                with at(series, "file"):
+                    raise InputError("a download needs a hash", hint="Write file: {url: …, sha256: …}.")
             series["file"] = str(_beside(series, "file").absolute())  # type: ignore[index]
     return scenario
+
+
+def _check_removals(section: Mapping[str, Any], observables: Any) -> None:
+    """A null that is still here removed nothing. Beside a key that it nearly spells, it is a slip."""
+    present = [key for key, entry in section.items() if entry is not None]
+    for key, entry in section.items():
+        if isinstance(entry, Mapping) and key != "model":
+            _check_removals(entry, observables)
+        elif entry is None and not (isinstance(observables, Mapping) and key in observables):
+            for near in get_close_matches(key, present, n=1, cutoff=0.75):
+                with at(section, key):
+                    raise InputError("there is no such key to remove", hint=f"Did you mean '{near}'?")
 
 
 def _model_document(scenario: Section, read: Callable[[Path], Section]) -> Section:
@@ -135,13 +159,15 @@ def _overridden(model: Section, scenario: Section) -> Section:
         return model  # its own validation says what is wrong
     changes = Section(overrides)
     for name, entry in overrides.items():
-        if entry is None:  # removes an override, not the parameter
-            del changes[name]
-        elif name not in declared:
+        if name not in declared:
             with at(scenario, "parameters", name):
                 raise InputError(f"the model has no parameter '{name}'", hint=suggest(name, declared))
+        if entry is None:  # removes an override, not the parameter
+            del changes[name]
         elif not isinstance(entry, Mapping | list) and isinstance(declared[name], Mapping):
-            changes[name] = {"value": entry, "range": None}  # now a constant, with its description kept
+            constant = changes[name] = Section({"value": entry, "range": None})  # its description is kept
+            if place := locate(overrides, [name]):
+                constant.places["value"] = place
     model = Section(model)
     model["parameters"] = merge(declared, changes, ("parameters",))
     return model

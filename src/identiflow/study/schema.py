@@ -10,6 +10,7 @@ from identiflow.data.source import Source
 from identiflow.errors import InputError
 from identiflow.model.schema import Formula, ModelSpec, Number, ParameterEntry, Text
 from identiflow.model.validation import Schema
+from identiflow.study.claims import ClaimSpec
 from identiflow.study.noise import Noise, NoiseEntry, Positive
 from identiflow.study.settings import Analyses, DrawOn, Step
 
@@ -98,7 +99,7 @@ class ScenarioSpec(Schema):
     """When the initial values hold: a model time, or a date if the data have dates."""
     data: dict[str, DataSpec] = Field(min_length=1)
     """By observable."""
-    steps: tuple[Step, ...] | None = None
+    steps: Annotated[tuple[Step, ...], Field(min_length=1)] | None = None
     """The analyses to run; by default all. One that needs another brings it in."""
     analyses: Analyses = Analyses()
     interventions: dict[str, Intervention] = Field(default_factory=dict)
@@ -115,7 +116,7 @@ class StudyHeading(Schema):
     """Another study file, which this one overrides as a scenario would."""
     scenarios: dict[str, dict[str, Any] | None] = Field(default_factory=dict)
     """Variants, each overriding any part of the study. By default there is one, called main."""
-    claims: list[dict[str, Any]] = Field(default_factory=list)
+    claims: list[ClaimSpec] = Field(default_factory=list)
     """Published values to compare the results with."""
 
 

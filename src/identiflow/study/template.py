@@ -96,7 +96,7 @@ def _parameter_lines(
 
 
 def _observable(model: Model) -> str:
-    """Incidence if the model has it: the errors of new counts are independent, and those of totals are not."""
+    """Incidence if the model has it: new counts have independent errors, and totals do not."""
     kinds = ("incidence", "cumulative", "prevalence")
     return min(model.observables, key=lambda name: kinds.index(model.observables[name].kind))
 

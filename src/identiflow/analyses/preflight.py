@@ -1,0 +1,58 @@
+"""Finds every mistake in a study that can be found without running anything."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from identiflow.data.download import fetch
+from identiflow.errors import InputError
+from identiflow.model.document import at
+from identiflow.study.claims import load_claims
+from identiflow.study.ingest import ingest, remote_files, start_warning
+from identiflow.study.load import Study, load_study
+from identiflow.study.observations import Observations
+from identiflow.study.plausibility import check_constants, model_warnings
+from identiflow.study.settings import Effort
+from identiflow.symbolic.r0 import reproduction_number
+
+_LONGEST_FORMULA = 200
+
+
+@dataclass(frozen=True)
+class Checked:
+    study: Study
+    observations: dict[str, Observations]  # by scenario
+    r0: dict[str, str]  # the formula, for each scenario that has a short one
+
+    @property
+    def warnings(self) -> list[str]:
+        found = [
+            f"{series.observable}: {warning}"
+            for observations in self.observations.values()
+            for series in observations.series
+            for warning in series.warnings
+        ]
+        found += [doubt for scenario in self.study.scenarios.values() for doubt in model_warnings(scenario)]
+        return list(
+            dict.fromkeys(filter(None, [*found, start_warning(self.study.scenarios, self.observations)]))
+        )
+
+
+def check_study(path: Path, effort: Effort = "standard") -> Checked:
+    study = load_study(path, effort)
+    load_claims(study)
+    observations, formulas = {}, {}
+    for name, scenario in study.scenarios.items():
+        try:
+            check_constants(scenario)
+            with at(scenario.document, "data"):
+                downloads = {remote: fetch(remote) for remote in remote_files(scenario)}
+            observations[name] = ingest(scenario, downloads)
+            with at(scenario.document["model"], "infected"):
+                r0 = reproduction_number(scenario.model)
+        except InputError as error:
+            if len(study.scenarios) > 1:
+                error.problem += f" (in scenario '{name}')"
+            raise
+        if r0 and r0.formula is not None and len(formula := str(r0.formula)) <= _LONGEST_FORMULA:
+            formulas[name] = formula
+    return Checked(study, observations, formulas)

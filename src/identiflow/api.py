@@ -1,0 +1,139 @@
+"""For notebooks: files in, DataFrames out. A mistake raises `InputError`; a doubt is a `UserWarning`."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from identiflow.data.series import read_series
+from identiflow.data.source import Source
+from identiflow.errors import InputError, suggest
+from identiflow.model.validation import validate
+from identiflow.results import read_table
+from identiflow.study.settings import Effort
+
+if TYPE_CHECKING:
+    from identiflow.analyses.problem import Problem
+    from identiflow.study.scenario import Scenario
+
+
+def read_data(file: str | Path, **keys: Any) -> pd.DataFrame:
+    """The `time` and `value` of a series, with NaN where a value is missing.
+
+    `keys` are those of a study's data block, such as `time`, `value`, `where` and `window`.
+    `attrs["notes"]` says how the file was read.
+    """
+    if keys.get("window"):
+        keys["window"] = [None if end is None else str(end) for end in keys["window"]]  # it may hold dates
+    series = read_series(Path(file), validate(Source, keys))
+    _warn(series.warnings)
+    table = pd.DataFrame({"time": series.times, "value": series.values})
+    table.attrs["notes"] = series.notes
+    return table
+
+
+def predict(
+    study: str | Path, parameters: Mapping[str, float] | None = None, *, scenario: str | None = None
+) -> pd.DataFrame:
+    """The data beside the model: `observable`, `time`, `observed` and `predicted`.
+
+    Estimated parameters that are not in `parameters` take their `value`.
+    """
+    from identiflow.engine.solver import FAILURES
+
+    _, problem = _problem(study, scenario, "standard")
+    given = dict(parameters if parameters is not None else {})
+    for name in given.keys() - set(problem.quantity_names):
+        raise InputError(f"'{name}' is not estimated in this scenario", hint=suggest(name, problem.names))
+    point = np.array(
+        [given.get(name, value) for name, value in zip(problem.names, problem.nominal, strict=True)]
+    )
+    for name in np.array(problem.names)[np.isnan(point)]:
+        raise InputError(f"'{name}' has no value", hint="Give it in `parameters`.")
+    (predicted,), (status,) = problem.solver.solve(point)
+    if status:
+        raise InputError(f"at these parameters the solution {FAILURES[status]}")
+    data = problem.observations
+    return pd.DataFrame(
+        {"observable": data.observables, "time": data.times, "observed": data.values, "predicted": predicted}
+    )
+
+
+def fit(study: str | Path, *, scenario: str | None = None, effort: Effort = "standard") -> pd.DataFrame:
+    """The table `estimates.csv` of a run, by quantity, computed here and written nowhere.
+
+    `attrs` holds the keys of `fit.json`. An estimate alone does not say that the data determine it: see `run`.
+    """
+    from identiflow.analyses.fit import fit_starts, sample_starts, summarise_fit
+    from identiflow.analyses.streams import stream
+
+    chosen, problem = _problem(study, scenario, effort)
+    settings = chosen.analyses.fit
+    starts = sample_starts(problem, settings.starts, stream(chosen.seed, "fit"))
+    result = summarise_fit(problem, fit_starts(problem, starts, settings), settings)
+    table = result.estimates.set_index("quantity")
+    table.attrs = result.summary
+    return table
+
+
+def run(
+    study: str | Path,
+    *,
+    directory: str | Path = ".",
+    effort: Effort = "standard",
+    cores: int | None = None,
+    progress: Callable[[str], None] = print,
+) -> pd.DataFrame:
+    """Does what `identiflow run` does, and returns the verdicts of every scenario."""
+    from identiflow.analyses.preflight import check_study
+    from identiflow.workflow.launch import run_studies
+
+    checked = check_study(Path(study), effort)
+    _warn(checked.warnings)
+    results = run_studies(
+        [Path(study)], directory=Path(directory), effort=effort, cores=cores, progress=progress
+    )
+    verdicts = read_results(results / checked.study.name)
+    return verdicts[verdicts["scenario"].isin(checked.study.scenarios)].reset_index(drop=True)
+
+
+def read_results(folder: str | Path, table: str = "verdicts") -> pd.DataFrame:
+    """A table, such as `intervals`, from every scenario in `results/<study>`, with a column `scenario`."""
+    files = sorted(Path(folder).glob("*/*.csv"))
+    parts = {file.parent.name: read_table(file) for file in files if table in (file.stem, file.name)}
+    if not parts:
+        hint = (
+            suggest(table, {file.stem: file for file in files}, most=30) if files else "Give results/<study>."
+        )
+        raise InputError(f"no scenario has the table '{table}'", file=folder, hint=hint)
+    return pd.concat(parts, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
+
+
+def _problem(study: str | Path, name: str | None, effort: Effort) -> tuple["Scenario", "Problem"]:
+    from identiflow.analyses.preflight import check_study
+    from identiflow.analyses.problem import Problem
+    from identiflow.analyses.simulate import with_simulated
+
+    checked = check_study(Path(study), effort)
+    scenarios = checked.study.scenarios
+    if name is None and len(scenarios) == 1:
+        name = next(iter(scenarios))
+    if name is None or name not in scenarios:
+        problem = "the study has several scenarios" if name is None else f"there is no scenario '{name}'"
+        raise InputError(problem, file=study, key="scenario", hint=suggest(name or "", scenarios))
+    if scenarios[name].steps == ("structural",):
+        raise InputError(
+            "this scenario has only the structural step", file=study, hint="Add `fit` to `steps`."
+        )
+    _warn(checked.warnings, depth=4)
+    return scenarios[name], Problem.of(
+        scenarios[name], with_simulated(scenarios[name], checked.observations[name])
+    )
+
+
+def _warn(sentences: Iterable[str], depth: int = 3) -> None:
+    for sentence in sentences:
+        warnings.warn(sentence, stacklevel=depth)
