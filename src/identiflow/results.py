@@ -72,7 +72,6 @@ def read_table(path: str | Path) -> pd.DataFrame:
         path,
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
         dtype=dict.fromkeys(names, str),
     )
     text = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]

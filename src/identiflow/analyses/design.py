@@ -21,7 +21,7 @@ _POINTS = 5  # kept fits to average over, since the answer changes along a valle
 
 
 def rank_measurements(problem: Problem, starts: pd.DataFrame, targets: Sequence[str] | None) -> pd.DataFrame:
-    """For each target, the options from best to worst. `narrowing` is the percent taken off its standard error."""
+    """Each target's options, best first. `narrowing` is the percent taken off its standard error."""
     scale, options = problem.scale, _Options(problem)
     prior = np.diag(np.sqrt(12) / (scale.to_search(scale.upper) - scale.to_search(scale.lower)))
     rows = []

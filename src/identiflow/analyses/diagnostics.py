@@ -55,7 +55,8 @@ def _of_search(findings: Findings) -> Iterator[Check]:
             "missed optimum",
             True,
             f"The multistart missed the best fit: a profile found −2 log L lower by "
-            f"{number(profile['fit_objective'] - profile['objective'])}. The intervals and verdicts are measured "
+            f"{number(profile['fit_objective'] - profile['objective'])}. The intervals "
+            "and verdicts are measured "
             "from that better optimum; the other results are not.",
             f"{more}, and run again.",
         )
@@ -103,7 +104,8 @@ def _of_residuals(findings: Findings, model: Model, name: str) -> Iterator[Check
         yield _check(
             "cumulative counts",
             True,
-            f"The running totals of {name} were fitted as if independent, although each holds all earlier errors.",
+            f"The running totals of {name} were fitted as if independent, although each "
+            "holds all earlier errors.",
             "Fit the new counts instead: an `incidence` observable with negative_binomial noise.",
             True,
         )
@@ -123,7 +125,8 @@ def _of_residuals(findings: Findings, model: Model, name: str) -> Iterator[Check
         yield _check(
             "overdispersion",
             ratio > 1.3 and chdtrc(freedom, ratio * freedom) < _SIGNIFICANCE,
-            f"The variance of {name} around the fit is {number(ratio, 2)} times what its {noise['kind']} noise allows.",
+            f"The variance of {name} around the fit is {number(ratio, 2)} times what its "
+            f"{noise['kind']} noise allows.",
             "Use negative_binomial noise."
             if noise["kind"] == "poisson"
             else "Leave the noise's level to be estimated.",
@@ -137,7 +140,8 @@ def _of_residuals(findings: Findings, model: Model, name: str) -> Iterator[Check
             uneven,
             f"The scatter of {name} {'grows' if uneven else 'does not clearly grow'} with its size "
             f"(rank correlation {trend:.2f}).",
-            "Least squares takes it to be constant. Use negative_binomial noise for counts, or else lognormal.",
+            "Least squares takes it to be constant. Use negative_binomial noise for "
+            "counts, or else lognormal.",
             True,
         )
     centred = residuals - residuals.mean()
@@ -172,7 +176,8 @@ def _of_sampling(findings: Findings) -> Iterator[Check]:
         yield _check(
             "Monte Carlo refits",
             monte_carlo["failed"] + monte_carlo["unconverged"] > 0.01 * refits,
-            f"Of {refits:,} refits, {monte_carlo['failed']:,} failed and {monte_carlo['unconverged']:,} did not converge.",
+            f"Of {refits:,} refits, {monte_carlo['failed']:,} failed and "
+            f"{monte_carlo['unconverged']:,} did not converge.",
             "ARE leaves out the failed ones and may be too small. Narrow the ranges, or lower the noise.",
         )
         if monte_carlo["audited"]:
@@ -181,5 +186,6 @@ def _of_sampling(findings: Findings) -> Iterator[Check]:
                 monte_carlo["improved_by_audit"] > 0.1 * monte_carlo["audited"],
                 f"Dispersed starts found a better fit for {monte_carlo['improved_by_audit']} "
                 f"of {monte_carlo['audited']} audited replicates.",
-                "The refits stay at a local optimum, so their errors describe that optimum alone. Rely on the profiles.",
+                "The refits stay at a local optimum, so their errors describe that optimum "
+                "alone. Rely on the profiles.",
             )

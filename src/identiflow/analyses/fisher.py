@@ -87,7 +87,7 @@ def correlation_rows(matrix: pd.DataFrame) -> pd.DataFrame:
 
 
 def _decompose(root: Array) -> tuple[Array, Array, int]:
-    """Singular values, directions (rows) and rank. Forming the Fisher matrix itself would halve the digits."""
+    """Singular values, directions (rows) and rank. Forming the Fisher matrix would halve the digits."""
     rows, columns = root.shape
     padded = np.vstack([root, np.zeros((max(columns - rows, 0), columns))])
     _, singular, directions = np.linalg.svd(padded, full_matrices=False)

@@ -52,7 +52,7 @@ def build_likelihood(observations: Observations, noises: Mapping[str, Noise]) ->
 
 
 def standard_deviation(noise: Noise, mean: Array, weight: float = 1.0) -> Array:
-    """Of an observation with this model value; for lognormal noise, to first order. The level must be known."""
+    """Of an observation with this model value (to first order if lognormal). The level must be known."""
     size = np.maximum(np.abs(mean), engine.SMALLEST_MEAN)
     if noise.kind in ("poisson", "negative_binomial"):
         return np.sqrt(size + size**2 / (noise.dispersion or np.inf))

@@ -17,7 +17,7 @@ _COLUMNS = ["quantity", "partner", "exponent", "expression", "value", "r_squared
 def power_laws(problem: Problem, profiles: pd.DataFrame) -> pd.DataFrame:
     """Each partner that goes as quantity^exponent, so that `expression` stays near `value`.
 
-    Points at which the partner is held by its range are left out; `lowest` and `highest` give the rest's span.
+    Points where the partner is on a bound are left out; `lowest` and `highest` give the span of the rest.
     """
     rows = []
     for name, profile in profiles[profiles["quantity"].isin(problem.names)].groupby("quantity", sort=False):

@@ -18,7 +18,7 @@ from identiflow.analyses.streams import stream
 from identiflow.engine.jit import Array
 from identiflow.study.settings import ProfileSettings
 
-WIDENING = 3.0  # of the other parameters' ranges, to see whether an interval relies on them
+WIDENING = 3.0  # of the ranges, to see whether an interval relies on them
 
 _INTERVAL_COLUMNS = [
     *("quantity", "threshold", "lower", "upper", "lower_end", "upper_end", "pieces", "piece_limits"),
@@ -86,7 +86,7 @@ def trace_profiles(
 def summarise_profiles(
     problem: Problem, starts: pd.DataFrame, parts: Sequence[Profiles], settings: ProfileSettings, seed: int
 ) -> ProfileResult:
-    """Join the profiles of all quantities. If one beat the fit, all are traced again from the better optimum."""
+    """Join the profiles. If one beat the fit, all are traced again from the better optimum."""
     fit_objective = float(starts["objective"].min())
     points = pd.concat(
         [part.points for part in parts if len(part.points)] or [parts[0].points], ignore_index=True
@@ -152,7 +152,7 @@ def _reliance_on_ranges(
 ) -> dict[str, Any]:
     """Whether a closed interval owes its limits to the data, or to the ranges of the other parameters.
 
-    If another parameter sits on a bound at a limit, the interval is found again with their ranges widened.
+    If another parameter sits on a bound at a limit, the interval is found again with all ranges widened.
     """
     axis, scale = envelope.axis, problem.scale
     pieces = envelope.pieces(envelope.walker.optimum + rise)
@@ -166,7 +166,7 @@ def _reliance_on_ranges(
         return {}
 
     bounds = zip(problem.names, scale.lower, scale.upper, strict=True)
-    wider = problem.with_ranges({other: _widened(low, high) for other, low, high in bounds if other != name})
+    wider = problem.with_ranges({other: _widened(low, high) for other, low, high in bounds})
     refit = wider.fitter.fit(wider.likelihood, best, far=False)
     wider_axis = _axis(wider, name, problem.quantities(best)[name].to_numpy())
     seed = ProfilePoint(wider_axis.position(refit.estimates), refit)

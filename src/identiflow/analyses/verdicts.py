@@ -20,12 +20,15 @@ METHODS = ("structural", "profile", "monte_carlo", "kept_fits", "fisher", "sensi
 
 # Why a method can say "determined" of a quantity that is not, and the other way round.
 _TOO_HOPEFUL = {
-    "structural": "The structural test assumes perfect data without end; these data are too few or too noisy.",
+    "structural": "The structural test assumes perfect data without end; these data "
+    "are too few or too noisy.",
     "profile": "The profile closes only because other parameters reach the ends of their ranges.",
     "monte_carlo": "Monte Carlo looks well because its refits stay near one optimum, within the ranges, "
     "and at its own noise level; the profile searches further.",
-    "kept_fits": "The kept fits agree because they found the same optimum, which says nothing of how flat it is.",
-    "fisher": "The Fisher matrix sees only the curvature at the estimate, not a valley that bends or a second optimum.",
+    "kept_fits": "The kept fits agree because they found the same optimum, which says "
+    "nothing of how flat it is.",
+    "fisher": "The Fisher matrix sees only the curvature at the estimate, not a valley that "
+    "bends or a second optimum.",
     "sensitivity": "It does move the curve, but other parameters can make up for it.",
 }
 _TOO_GLOOMY = {
@@ -33,7 +36,8 @@ _TOO_GLOOMY = {
     "and not only for limits.",
     "kept_fits": "The kept fits spread, but within the interval.",
     "fisher": "The Fisher matrix is a linear approximation that ignores the ranges; the profile is exact.",
-    "sensitivity": "Other parameters move the curve far more over their ranges, but near the fit this one counts.",
+    "sensitivity": "Other parameters move the curve far more over their ranges, but near "
+    "the fit this one counts.",
 }
 
 
@@ -143,13 +147,15 @@ def _from_profile(
             return "practically_nonidentifiable", _why_open(estimate, interval)
         case Reading.IN_PIECES:
             return "practically_nonidentifiable", (
-                f"The data allow {interval['pieces']} separate ranges of values and cannot choose between them: "
+                f"The data allow {interval['pieces']} separate ranges of values and "
+                "cannot choose between them: "
                 f"{interval['piece_limits']}."
             )
         case Reading.HELD:
             return "practically_nonidentifiable", (
-                f"Its interval comes from the range of {listed(interval['held_by'].split())}, not from the data alone: "
-                f"with the other ranges widened {WIDENING:g}-fold, values from "
+                f"Its interval comes from the range of {listed(interval['held_by'].split())}, "
+                "not from the data alone: "
+                f"with the ranges widened {WIDENING:g}-fold, values from "
                 f"{span(interval['relaxed_lower'], interval['relaxed_upper'])} become possible."
             )
         case Reading.FAILED:
@@ -183,4 +189,6 @@ def _why_open(estimate: Mapping[str, Any], interval: Mapping[str, Any]) -> str:
 
 
 def _held_by_range(estimate: Mapping[str, Any]) -> str:
-    return f"The estimate is held at {number(estimate['estimate'])} by the bound of its range, not set by the data."
+    return (
+        f"The estimate is held at {number(estimate['estimate'])} by the bound of its range, not by the data."
+    )

@@ -91,7 +91,7 @@ def _newton_step(qp: BoxQP, x: Array) -> int:
 
 @compiled
 def _advance(qp: BoxQP, x: Array, count: int) -> bool:
-    """Go along the Newton step as far as the box allows; True if a variable met a bound, which now holds it."""
+    """Go along the Newton step as far as the box allows; True if a bound now holds a variable."""
     length, blocker, bound = 1.0, -1, 0.0
     for a in range(count):
         j = qp.free[a]

@@ -11,6 +11,7 @@ from identiflow.engine.jit import Array, lanes
 from identiflow.engine.likelihood import Likelihood
 from identiflow.engine.optimiser import Fit, Penalty, Search, minimise
 from identiflow.engine.scale import SearchScale
+from identiflow.engine.secant import Secant
 from identiflow.engine.solver import RTOL, Solver
 
 Status = Literal["converged", "iteration_limit", "failed"]
@@ -43,6 +44,7 @@ class Fitter:
             jacobian=np.zeros((rows + 1, directions)),
             curvature=np.zeros(rows + 1),
             quantity=lanes(2),
+            secant=Secant.of_size(n),
             qp=BoxQP.of_size(n),
             **{name: np.zeros(n) for name in vectors},
         )

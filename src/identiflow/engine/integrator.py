@@ -120,7 +120,7 @@ def _aim_steps(w: Workspace, target: float) -> bool:
         active = now < target and w.status[lane] == SOLVED
         # Equal steps to the stop, rather than full ones and a sliver.
         remaining = stop - now
-        pieces = max(1.0, float(math.ceil(min(0.95 * remaining / w.next_step[lane], 1e15))))
+        pieces = max(1.0, np.ceil(0.95 * remaining / w.next_step[lane]))
         w.clock[STEP, lane] = remaining / pieces if active else 1.0
         w.clock[ACTIVE, lane] = active
         w.stop[lane] = stop if pieces == 1 else now + remaining / pieces

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from identiflow.engine.jit import Array, Indices, compiled, entry_point
 
-GAUSSIAN, GLS, LOGNORMAL, POISSON, NEGATIVE_BINOMIAL = range(5)
+GAUSSIAN, GLS, LOGNORMAL, POISSON, NEGATIVE_BINOMIAL = range(5)  # code relies on this order
 
 # Where m must be positive, a smaller one counts as this. It keeps a hopeless fit finite and comparable.
 SMALLEST_MEAN = 1e-30
@@ -29,7 +29,7 @@ class Likelihood(NamedTuple):
 @compiled
 def misfit(data: Likelihood, i: int, m: float) -> float:
     y, kind = data.observed[i], data.kind[i]
-    if kind == POISSON or kind == NEGATIVE_BINOMIAL:
+    if kind >= POISSON:
         dispersion = math.inf if kind == POISSON else data.level[data.group[i]]
         return _deviance(y, max(m, SMALLEST_MEAN), dispersion)
     term = (_residual(data, i, m) / data.level[data.group[i]]) ** 2
@@ -51,7 +51,7 @@ def slope_and_curvature(data: Likelihood, i: int, m: float) -> tuple[float, floa
         return (m - y) * precision, precision
     if (abs(m) if kind <= GLS else m) <= SMALLEST_MEAN:
         return 0.0, 0.0
-    if kind == POISSON or kind == NEGATIVE_BINOMIAL:
+    if kind >= POISSON:
         dispersion = math.inf if kind == POISSON else data.level[data.group[i]]
         variance, deviance = m + m * m / dispersion, _deviance(y, m, dispersion)
         slope = (m - y) / variance
@@ -109,7 +109,7 @@ def _log_ratio(a: float, b: float, difference: float) -> float:
 @compiled
 def _constant(data: Likelihood, i: int) -> float:
     y, kind = data.observed[i], data.kind[i]
-    if kind == POISSON or kind == NEGATIVE_BINOMIAL:
+    if kind >= POISSON:
         return _saturated(y, math.inf if kind == POISSON else data.level[data.group[i]])
     normalisation = math.log(2 * math.pi * data.level[data.group[i]] ** 2 / data.weight[i])
     return normalisation + 2 * math.log(y) if kind == LOGNORMAL else normalisation
@@ -163,7 +163,7 @@ def _estimate_level(data: Likelihood, group: int, predicted: Array) -> None:
 
 @compiled
 def _estimate_dispersion(data: Likelihood, group: int, predicted: Array, typical: float) -> None:
-    """Newton's method from the last estimate, on x = log(1 + typical/dispersion), where 0 is Poisson noise."""
+    """Newton's method from the last estimate, on x = log(1 + typical/dispersion); 0 is Poisson noise."""
     lowest, highest, delta = 1e-9, 30.0, 1e-3
     x = min(max(math.log1p(typical / data.level[group]), lowest), highest)
     reach = 2.0

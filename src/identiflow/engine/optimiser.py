@@ -14,13 +14,14 @@ from identiflow.engine.box_qp import BoxQP, slope_at, solve_box_qp
 from identiflow.engine.integrator import NO_TANGENTS, SOLVED, Integrator, differentiate, integrate
 from identiflow.engine.jit import Array, call, compiled, copy, entry_point, fill, subroutine
 from identiflow.engine.likelihood import Likelihood, misfit, objective, slope_and_curvature
+from identiflow.engine.secant import Secant, learn_from_step
 
 CONVERGED, ITERATION_LIMIT, FAILED = range(3)
 
 _ARC = (0.03, 0.12, 0.3, 0.6, 1.0, 1.4, 2.0, 3.5)
 _BEND_LANE, _FULL_STEP_LANE = 2, 4
 _ROUGH_RTOL = 1e-4
-_ROUGH_TOLERANCE = 1e-2  # of −2 log L
+_ROUGH_TOLERANCE = 1e-3  # of −2 log L
 _LEAST_DAMPING = 1e-14  # of each diagonal entry: about what rounding leaves of it
 
 
@@ -53,6 +54,7 @@ class Search(NamedTuple):
     curvature: Array
     quantity: Array  # g and its tangents, from the penalty's kernel
     qp: BoxQP
+    secant: Secant
 
 
 class Fit(NamedTuple):
@@ -69,11 +71,14 @@ def minimise(
     """From `search.u` to a local minimum. Returns −2 log L there, the status and the iterations taken.
 
     It has converged when the undamped model promises less than `tolerance`, or when steps that promise
-    little have repeatedly gained nothing. From `far` away it begins with rough solves and firm damping.
+    little have repeatedly gained nothing. It begins with rough solves, and from `far` away with firm damping.
     """
     s = fit.search
-    rough = far and s.exact_sensitivities
+    rough = s.exact_sensitivities
     damping = 1e-3 if far else 1e-7
+    overshoots = 0.0  # the recent share of steps that had to be shortened
+    fill(s.secant.curvature, 0.0)
+    fill(s.secant.step, 0.0)
     value, merit, stalls, moved = math.nan, math.nan, 0, True
     for iteration in range(max_iterations + 1):
         accuracy, enough = (_ROUGH_RTOL, _ROUGH_TOLERANCE) if rough else (rtol, tolerance)
@@ -84,6 +89,8 @@ def minimise(
                     return math.nan, FAILED, iteration
                 rough = False
                 continue
+            if learn_from_step(s.secant) and overshoots >= 0.5:
+                _add(s.secant.curvature, s.qp.hessian)
         promised = _damped_step(s, damping, fit.penalty)
         if stalls >= 4 or (promised < enough and _is_stationary(s, damping, enough, fit.penalty)):
             if not rough:
@@ -100,7 +107,9 @@ def minimise(
         gain = merit - s.scores[lane]
         moved = gain > 0
         if moved:
-            copy(s.trials[:, lane], s.u)
+            for j in range(len(s.u)):
+                s.secant.step[j], s.u[j] = s.trials[j, lane] - s.u[j], s.trials[j, lane]
+        overshoots = 0.8 * overshoots + 0.2 * (lane < _FULL_STEP_LANE)
         damping = min(max(damping * (_damping_change(_ARC[lane]) if moved else 100.0), 1e-16), 1e10)
         if gain > enough:
             stalls = 0
@@ -111,7 +120,13 @@ def minimise(
 
 @compiled
 def _damping_change(length: float) -> float:
-    return 0.15 / length if length >= 1 else 0.6 / length**1.5
+    return 0.04 / length if length >= 1 else 0.5 / length**1.5
+
+
+@compiled
+def _add(matrix: Array, target: Array) -> None:
+    for i in range(matrix.size):
+        target.flat[i] += matrix.flat[i]
 
 
 @subroutine
@@ -126,7 +141,6 @@ def _linearise(fit: Fit, rtol: float) -> tuple[float, float]:
     if w.status[0] != SOLVED:
         return math.nan, math.nan
     copy(w.values[:, 0], s.predicted[:rows])
-    copy(w.slopes, s.jacobian[:rows])
     if penalty.kernel:
         for b in range(len(w.dp)):
             call(penalty.kernel, (w.p, w.dp[b], s.quantity))
@@ -137,10 +151,14 @@ def _linearise(fit: Fit, rtol: float) -> tuple[float, float]:
     merit = 0.0
     fill(s.qp.gradient, 0.0)
     fill(s.qp.hessian, 0.0)
+    fill(s.secant.change, 0.0)
     for i in range(rows + (penalty.kernel != 0)):
         if i < rows:
             merit += misfit(data, i, s.predicted[i])
             slope, s.curvature[i] = slope_and_curvature(data, i, s.predicted[i])
+            for j in range(n):
+                s.secant.change[j] += 2 * slope * (w.slopes[i, j] - s.jacobian[i, j])
+                s.jacobian[i, j] = w.slopes[i, j]
         else:
             merit += penalty.weight * (s.predicted[i] - penalty.target) ** 2
             slope, s.curvature[i] = penalty.weight * (s.predicted[i] - penalty.target), penalty.weight

@@ -14,7 +14,7 @@ from identiflow.engine.rodas import STAGES, TABLEAU_WIDTH, tableau
 from identiflow.engine.system import System
 from identiflow.model.model import Model, Observable
 
-RTOL = 1e-8
+RTOL = 1e-7
 STEP_BUDGET = 50_000  # beyond those that the output times force
 FAILURES = ("", "took too many steps", "blew up")  # by status
 

@@ -1,0 +1,94 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize
+
+from identiflow.analyses.fit import fit_starts, sample_starts, summarise_fit
+from identiflow.analyses.streams import share, stream
+from identiflow.errors import InputError
+from identiflow.study.settings import FitSettings
+
+T = np.arange(1.0, 21.0)
+Y = np.random.default_rng(0).poisson(80 * np.exp(-0.1 * T)) + 1.0
+
+
+def multistart(problem, count=10, **settings):
+    settings = FitSettings(**settings)
+    return summarise_fit(
+        problem, fit_starts(problem, sample_starts(problem, count, stream(1)), settings), settings
+    )
+
+
+@pytest.mark.parametrize("optimiser", ["levenberg_marquardt", "nelder_mead", "slsqp"])
+def test_a_straight_line_has_the_least_squares_solution(regression, optimiser):
+    _, problem = regression("a + b * t", "normal", values=Y, a=(0, 1, 500), b=(-10, 0, 10))
+    result = multistart(problem, 4, optimiser=optimiser)
+    (slope, intercept), (sse,), *_ = np.polyfit(T, Y, 1, full=True)
+    np.testing.assert_allclose(result.estimates["estimate"], [intercept, slope], rtol=2e-3)
+    assert result.summary["sse"] == pytest.approx(sse, rel=1e-5)
+    assert result.summary["aic"] == pytest.approx(20 * np.log(2 * np.pi * sse / 20) + 20 + 2 * 3, abs=1e-3)
+    assert result.summary["n_parameters"] == 2
+
+
+@pytest.mark.parametrize(
+    "noise",
+    [
+        "poisson",
+        "negative_binomial",
+        "lognormal",
+        "relative",
+        {"kind": "relative", "objective": "gls"},
+        {"kind": "power", "exponent": 0.5, "sd": 2},
+    ],
+    ids=str,
+)
+def test_every_likelihood_is_minimised(regression, noise):
+    _, problem = regression("a * exp(-b * t)", noise, values=Y, a=(1, 50, 500), b=(0.01, 0.1, 1))
+    simplex = optimize.minimize(
+        lambda p: problem.objective(p[0] * np.exp(-p[1] * T)), [70, 0.09], method="Nelder-Mead", tol=1e-10
+    )
+    assert multistart(problem).summary["objective"] == pytest.approx(simplex.fun, abs=1e-5)
+
+
+def test_an_estimate_on_a_bound_is_exact_and_flagged(regression):
+    _, problem = regression("a + b * t", "normal", values=Y, a=(1, 5, 500), b=(0, 1, 10))
+    estimates = multistart(problem).estimates
+    assert list(estimates["at_bound"]) == [False, True]
+    assert list(estimates["estimate"]) == [pytest.approx(Y.mean(), rel=1e-4), 0.0]
+
+
+def test_starts_fill_every_stratum_of_every_range(regression):
+    _, problem = regression("a + b * t", {"sd": 1}, a=(1, 5, 1000), b=(0.1, 1, 10))
+    strata = np.floor(30 * np.log10(sample_starts(problem, 30, stream(1)) / [1, 0.1]) / [3, 2])
+    np.testing.assert_array_equal(np.sort(strata, axis=0).T, [np.arange(30)] * 2)
+
+
+def test_chunks_do_not_change_the_result(simulated, sir):
+    _, problem = simulated(sir(), "negative_binomial", last=60, drawn="poisson")
+    starts = sample_starts(problem, 11, stream(1))
+    parts = [fit_starts(problem, starts[share(11, chunk, 4)], FitSettings()) for chunk in (3, 2, 1, 0)]
+    whole = fit_starts(problem, starts, FitSettings())
+    pd.testing.assert_frame_equal(pd.concat(parts[::-1], ignore_index=True), whole, check_exact=True)
+
+
+def test_only_fits_within_one_percent_are_kept(regression):
+    _, problem = regression("a", "normal", values=Y, a=(1, 5, 500))
+    sse = np.array([1.02, 1.0, 1.0099, np.nan, 1.0101])
+    table = pd.DataFrame({"objective": 20 * np.log(sse), "sse": sse, "status": "converged", "iterations": 1})
+    starts = summarise_fit(problem, table.assign(**{"estimate.a": 30.0}), FitSettings()).starts
+    assert list(starts.loc[starts["kept"], "start"]) == [1, 2]
+
+
+def test_failed_starts_are_counted_and_spare_the_others(simulated):
+    model = {
+        "parameters": {"a": {"range": [0.001, 1], "value": 0.02}},
+        "equations": {"x": "a * x^2"},
+        "initial": {"x": 1},
+        "observables": {"y": {"prevalence": "x"}},
+    }
+    _, problem = simulated(model, {"sd": 0.1})
+    result = multistart(problem, 30)
+    assert result.summary["failed"] == np.sum(sample_starts(problem, 30, stream(1)) >= 1 / 20)
+    assert result.estimates["estimate"][0] == pytest.approx(0.02, rel=1e-4)
+    with pytest.raises(InputError, match="could not be solved at any"):
+        multistart(problem.with_ranges({"a": (0.5, 1)}))

@@ -1,0 +1,167 @@
+"""Constructed cases whose answers are known."""
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from identiflow.analyses import fit, profile
+from identiflow.analyses.comparison import compare_scenarios
+from identiflow.analyses.diagnostics import diagnose
+from identiflow.analyses.fisher import analyse_fisher
+from identiflow.analyses.monte_carlo import summarise_monte_carlo
+from identiflow.analyses.predictions import predict
+from identiflow.analyses.replicates import Experiment, run_replicates
+from identiflow.analyses.streams import stream
+from identiflow.analyses.structural import analyse_structure
+from identiflow.analyses.verdicts import give_verdicts
+from identiflow.results import Findings
+
+IDENTIFIABLE, UNDETERMINED = "identifiable", "undetermined"
+PRACTICALLY, STRUCTURALLY = "practically_nonidentifiable", "structurally_nonidentifiable"
+
+
+def analyse(scenario, problem, steps=("structural", "profile")):
+    settings = scenario.analyses
+    starts = fit.fit_starts(problem, fit.sample_starts(problem, 20, stream(1)), settings.fit)
+    fitted = fit.summarise_fit(problem, starts, settings.fit)
+    best = fit.best_point(problem, starts)
+    tables = {"estimates": fitted.estimates, "starts": fitted.starts, "fitted": fitted.fitted}
+    tables["fisher"] = analyse_fisher(problem, best).errors
+    summaries = {"fit": fitted.summary}
+    if "structural" in steps:
+        tables["structural"] = analyse_structure(scenario, stream(1)).table
+    if "profile" in steps:
+        part = profile.trace_profiles(problem, starts, problem.quantity_names, settings.profile, 1)
+        result = profile.summarise_profiles(problem, starts, [part], settings.profile, 1)
+        tables |= {"profiles": result.points, "intervals": result.intervals}
+        summaries["profile"] = result.summary
+    if "monte_carlo" in steps:
+        experiment = Experiment.of(scenario, problem, best)
+        result = summarise_monte_carlo(experiment, run_replicates(experiment, range(50)))
+        tables["monte_carlo"], summaries["monte_carlo"] = result.errors, result.summary
+    findings = Findings(tables, summaries)
+    tables["diagnostics"] = diagnose(findings, scenario.model, problem.observations)
+    tables["verdicts"] = give_verdicts(findings, scenario)
+    return findings
+
+
+def column(findings, name="verdict"):
+    return findings.tables["verdicts"].set_index("quantity")[name].to_dict()
+
+
+def warnings(findings):
+    return {row["check"] for row in findings.rows("diagnostics", status="warning")}
+
+
+@pytest.mark.parametrize("steps", [("structural", "profile"), ("monte_carlo",)])
+def test_a_whole_outbreak_determines_everything(simulated, sir, steps):
+    findings = analyse(*simulated(sir(), "poisson", last=80, drawn="poisson"), steps)
+    assert column(findings) == dict.fromkeys(["beta", "gamma", "R0"], IDENTIFIABLE)
+    assert not warnings(findings)
+
+
+@pytest.mark.parametrize(
+    ("steps", "verdict"),
+    [(("structural", "profile"), STRUCTURALLY), (("profile",), PRACTICALLY), (("monte_carlo",), PRACTICALLY)],
+)
+def test_only_a_product_and_a_parameter_without_effect(simulated, sir, steps, verdict):
+    """The contact rate's range is so narrow that it closes the profile of beta."""
+    parameters = {"c": {"range": [0.8, 1.25], "value": 1}, "idle": {"range": [1, 2], "value": 1.5}}
+    model = sir("c * beta * S * I / N", "c * beta", **parameters)
+    findings = analyse(*simulated(model, "poisson", last=80, drawn="poisson"), steps)
+    assert column(findings) == dict.fromkeys(["beta", "c", "idle"], verdict) | dict.fromkeys(
+        ["gamma", "R0"], IDENTIFIABLE
+    )
+
+
+def test_early_growth_determines_only_the_growth_rate(simulated, sir):
+    model = sir("rho * beta * S * I / N", rho={"range": [0.01, 1], "value": 0.5}, N=1e9)
+    findings = analyse(
+        *simulated(model | {"derived": {"growth": "beta - gamma"}}, "poisson", drawn="poisson")
+    )
+    assert column(findings) == dict.fromkeys(["beta", "gamma", "rho", "R0"], PRACTICALLY) | {
+        "growth": IDENTIFIABLE
+    }
+    assert "perfect data" in column(findings, "disagreements")["gamma"]
+
+
+def test_an_estimate_on_a_bound_is_not_presented_as_determined(regression):
+    findings = analyse(*regression("m", {"sd": 1}, values=[20] * 5, m=(1, 5, 10)))
+    assert column(findings) == {"m": PRACTICALLY}
+    assert "held at 10 by the bound" in column(findings, "reason")["m"]
+    assert "estimates on bounds" in warnings(findings)
+
+
+def test_a_finite_but_wide_interval_is_called_wide(regression):
+    findings = analyse(*regression("m", "poisson", values=[1, 1], m=(0.001, 1, 1000)))
+    assert (column(findings), column(findings, "wide")) == ({"m": IDENTIFIABLE}, {"m": True})
+    assert "wide" in column(findings, "reason")["m"]
+
+
+def test_two_rates_that_can_be_swapped(simulated):
+    def verdicts(fast):
+        model = {
+            "parameters": {"a": {"range": [0.01, 0.3], "value": 0.1}, "b": {"range": fast, "value": 0.25}},
+            "equations": {"x": "-a * x", "z": "a * x - b * z"},
+            "initial": {"x": 1000},
+            "observables": {"y": {"incidence": "b * z"}},
+        }
+        return analyse(*simulated(model, {"sd": 0.5}, last=40))
+
+    assert column(verdicts([0.01, 0.3])) == {"a": PRACTICALLY, "b": PRACTICALLY}
+    separated = verdicts([0.2, 2])
+    assert column(separated) == {"a": IDENTIFIABLE, "b": IDENTIFIABLE}
+    assert "only locally identifiable" in column(separated, "reason")["a"]
+
+
+def test_a_fit_alone_decides_nothing(simulated, sir):
+    findings = analyse(*simulated(sir(), "poisson", last=80, drawn="poisson"), steps=("structural",))
+    assert set(column(findings).values()) == {UNDETERMINED}
+
+
+def test_wrong_assumptions_about_the_noise_are_named(simulated, sir):
+    def warned(model, noise):
+        drawn = {"kind": "negative_binomial", "dispersion": 5}
+        return analyse(*simulated(model, noise, last=80, drawn=drawn), ("profile",))
+
+    assert not warnings(warned(sir(), "negative_binomial"))
+    poisson = warned(sir(), "poisson")
+    assert warnings(poisson) == {"overdispersion"}
+    assert "too narrow" in column(poisson, "reason")["beta"]
+    assert "uneven noise" in warnings(warned(sir(), "normal"))
+    totals = sir() | {"observables": {"total": {"cumulative": "beta * S * I / N"}}}
+    assert {"cumulative counts", "autocorrelation"} <= warnings(warned(totals, "normal"))
+
+
+def test_aic_is_compared_only_on_the_same_data_and_likelihood(regression):
+    y, t = np.array([3.0, 5, 6, 9, 10, 14]), np.arange(1, 7)
+    line = {"a": (0, 1, 99), "b": (0, 1, 99)}
+    cases = {
+        "constant": regression("a", "normal", values=y, a=line["a"]),
+        "line": regression("a + b * t", "normal", values=y, **line),
+        "counts": regression("a + b * t", "poisson", values=y, **line),
+        "shorter": regression("a + b * t", "normal", values=y[:5], **line),
+    }
+    table = compare_scenarios({name: analyse(*case, steps=()) for name, case in cases.items()})
+    gain = -6 * np.log(1 - np.corrcoef(t, y)[0, 1] ** 2)
+    np.testing.assert_allclose(table["delta_aic"], [gain - 2, 0, np.nan, np.nan], atol=1e-4)
+
+
+def test_cases_averted_follow_the_final_size_equation(simulated, sir):
+    def final_size(r0):
+        return brentq(lambda z: z - 99_990 * (1 - np.exp(-r0 * (z + 10) / 1e5)), 1, 1e5)
+
+    options = {
+        "interventions": {"less": {"set": {"beta": "0.7 * beta"}}},
+        "analyses": {"predictions": {"horizon": 500}},
+    }
+    scenario, problem = simulated(sir(), "poisson", last=25, **options)
+    findings = analyse(scenario, problem, ("profile",))
+    result, r0 = predict(scenario, problem, findings), findings.row("intervals", quantity="R0")
+    expected = [100 * (1 - final_size(0.7 * r) / final_size(r)) for r in (2, r0["upper"], r0["lower"])]
+    row = result.interventions.iloc[0]
+    np.testing.assert_allclose(
+        [row[f"averted_percent{part}"] for part in ("", "_lower", "_upper")], expected, rtol=2e-3
+    )
+    ahead = result.bands.query("beyond_data and time < 60")
+    assert ((ahead["lower"] < ahead["best"]) & (ahead["best"] < ahead["upper"])).all()

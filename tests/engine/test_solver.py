@@ -1,0 +1,153 @@
+import numpy as np
+import pytest
+import sympy
+from scipy.integrate import solve_ivp
+
+from identiflow.engine.integrator import BLEW_UP, TOO_MANY_STEPS
+from identiflow.engine.solver import Request, Solver
+from identiflow.model.build import build_model, bundled_models, load_model
+from identiflow.model.expressions import TIME
+from identiflow.model.model import Observable
+
+
+def solver_of(equations, initial, parameters, observable, times, start=0.0, period=1.0):
+    model = build_model(
+        {
+            "parameters": parameters,
+            "equations": equations,
+            "initial": initial,
+            "observables": {"y": observable},
+        }
+    )
+    times = np.asarray(times, dtype=float)
+    return Solver(model, list(parameters), start, [Request(model.observables["y"], times, times - period)])
+
+
+def central_differences(solver, point, scales):
+    steps = 1e-5 * np.diag(scales)
+    return (solver.solve(point + steps, 1e-12)[0] - solver.solve(point - steps, 1e-12)[0]).T / 2e-5
+
+
+@pytest.mark.parametrize("name", ["bello_adult", "bello_aquatic", "bello_full", "kao_eisenberg"])
+def test_states_agree_with_radau_and_sensitivities_with_differences(name):
+    model = load_model(bundled_models()[name])
+    names = [key for key, parameter in model.parameters.items() if parameter.range]
+    point = np.array([model.parameters[key].value for key in names])
+    states, times = sympy.symbols(model.states), np.arange(2.0, 61.0, 2.0)
+    solver = Solver(model, names, 0.0, [Request(Observable("prevalence", s), times, times) for s in states])
+
+    values = {sympy.Symbol(key): parameter.value for key, parameter in model.parameters.items()}
+    rates = sympy.Matrix(list(model.equations.values())).subs(values)
+    f, jacobian = (sympy.lambdify([TIME, states], each) for each in (list(rates), rates.jacobian(states)))
+    initial = [float(each.subs(values)) for each in model.initial.values()]
+    radau = solve_ivp(f, (0, 60), initial, "Radau", times, jac=jacobian, rtol=1e-10, atol=1e-12).y.ravel()
+    np.testing.assert_allclose(solver.solve(point)[0][0], radau, rtol=1e-6)
+
+    scales = np.where(point == 0, 1.0, point)
+    _, slopes = solver.sensitivities(point, scales)
+    size = radau[:, np.newaxis]
+    np.testing.assert_allclose(slopes / size, central_differences(solver, point, scales) / size, atol=2e-6)
+
+
+def test_the_method_has_order_five():
+    """x' = cos(t)·x² has x = 1/(2 − sin t). The tolerance is so loose that output times set the step."""
+    errors = []
+    for steps in (8, 16, 32):
+        times = np.linspace(0, 1, steps + 1)[1:]
+        solver = solver_of({"x": "a * cos(t) * x^2"}, {"x": 0.5}, {"a": 1}, {"prevalence": "x"}, times)
+        errors.append(np.abs(solver.solve([1.0], rtol=1.0)[0][0] - 1 / (2 - np.sin(times))).max())
+    np.testing.assert_allclose(np.log2(np.divide(errors[:-1], errors[1:])), 5, atol=0.4)
+
+
+def test_a_stiff_problem_needs_few_steps():
+    """Prothero and Robinson's x' = −k(x − sin t) + cos t has x = sin t."""
+    times = np.arange(1, 11)
+    solver = solver_of({"x": "-k * (x - sin(t)) + cos(t)"}, {}, {"k": 1}, {"prevalence": "x"}, times)
+    np.testing.assert_allclose(solver.solve([1e7])[0][0], np.sin(times), atol=1e-6)
+    assert solver.integrator.work.steps[0] < 500  # an explicit method would need 3e7
+
+
+@pytest.mark.parametrize(
+    ("observable", "exact"),
+    [
+        ({"prevalence": "3 * x"}, lambda t: 3 * np.exp(-t)),
+        ({"incidence": "k * x"}, lambda t: np.exp(-(t - 1)) - np.exp(-t)),
+        ({"cumulative": "k * x", "initial": "2 * k"}, lambda t: 3 - np.exp(-t)),
+    ],
+)
+def test_each_kind_of_observable_with_gaps_and_far_into_the_tail(observable, exact):
+    times = np.array([1, 2, 5, 6, *range(7, 60)], dtype=float)
+    solver = solver_of({"x": "-k * x"}, {"x": 1}, {"k": 1}, observable, times)
+    values = solver.solve([1.0])[0][0]
+    np.testing.assert_allclose(values[:6], exact(times[:6]), rtol=1e-6)
+    np.testing.assert_allclose(values, exact(times), rtol=5e-3)  # down to 1e-26
+
+
+def test_periods_that_overlap_or_do_not_meet_exactly():
+    times = 0.3 + np.arange(7, 30) / 7
+    solver = solver_of({"x": "0"}, {}, {"k": 1}, {"incidence": "k * t"}, times, start=0.3)
+    np.testing.assert_allclose(solver.solve([2.0])[0][0], times**2 - (times - 1) ** 2, rtol=1e-10)
+
+
+def test_a_short_pulse_is_not_stepped_over_and_its_times_have_exact_sensitivities():
+    """x' = a on [s, s + w), then decay: x(T) = a/k·(e^{kw} − 1)·e^{−k(T − s)}."""
+    a, s, w, k = symbols = sympy.symbols("a s w k")
+    exact = a / k * (sympy.exp(k * w) - 1) * sympy.exp(-k * (1000 - s))
+    point = np.array([5.0, 617.3, 0.01, 0.002])
+    at = dict(zip(symbols, point, strict=True))
+    equation = {"x": "a * pulse(s, s + w) - k * x"}
+    solver = solver_of(equation, {}, dict.fromkeys("aswk", 1), {"prevalence": "x"}, [1000])
+    value, slopes = solver.sensitivities(point, np.ones(4))
+    np.testing.assert_allclose(value, float(exact.subs(at)), rtol=1e-6)
+    np.testing.assert_allclose(slopes[0], [float(exact.diff(each).subs(at)) for each in symbols], rtol=1e-5)
+
+
+def test_a_threshold_on_a_state_has_a_sensitivity():
+    """x rises at rate 1 until it reaches c, and then at rate 3: x(5) = 15 − 2c."""
+    solver = solver_of({"x": "1 + 2 * step(x - c)"}, {}, {"c": 1}, {"prevalence": "x"}, [5])
+    value, slopes = solver.sensitivities(np.array([2.0]), np.array([2.0]))
+    np.testing.assert_allclose(value, 11, rtol=1e-5)
+    np.testing.assert_allclose(slopes, -4, rtol=1e-2)
+
+
+def test_every_function_has_the_right_derivative():
+    rate = "tanh(a * x) + sqrt(b + x) * log(2 + a) - max(x, b, 0.1) ^ a"
+    rate += "+ min(a, x) * exp(-b) * sin(b * t) / (1 + x^3)"
+    solver = solver_of(
+        {"x": rate}, {"x": "a / b"}, {"a": 1, "b": 1}, {"prevalence": "cos(x) * a"}, [0.5, 1, 2]
+    )
+    point = np.array([1.3, 0.7])
+    slopes = solver.sensitivities(point, point, rtol=1e-10)[1]
+    np.testing.assert_allclose(slopes, central_differences(solver, point, point), rtol=1e-4)
+
+
+def test_a_fractional_power_of_a_state_that_starts_at_zero():
+    equations = {"x": "1", "z": "k * x^0.5"}
+    solver = solver_of(equations, {}, {"k": 1}, {"prevalence": "z"}, [4])
+    value, slope = solver.sensitivities(np.array([3.0]), np.ones(1))
+    np.testing.assert_allclose([value[0], slope[0, 0]], [16, 16 / 3], rtol=1e-6)
+
+
+def test_one_case_among_a_billion_is_followed_in_shares_of_the_population():
+    times = np.arange(10.0, 101.0, 10.0)
+    solver = solver_of({"i": "r * i * (1 - i)"}, {"i": "1 / 1.4e9"}, {"r": 1}, {"prevalence": "i"}, times)
+    np.testing.assert_allclose(
+        solver.solve([0.3])[0][0], 1 / (1 + (1.4e9 - 1) * np.exp(-0.3 * times)), rtol=1e-5
+    )
+
+
+def test_a_failed_solve_is_named_and_leaves_its_neighbours_unchanged():
+    """x' = a·x² blows up at t = 1/a."""
+    solver = solver_of({"x": "a * x^2"}, {"x": 1}, {"a": 1}, {"prevalence": "x"}, [0.5, 1])
+    rates = np.array([0.5, 2, 0.1, np.nan, 30, 0.9, 1.5, 0.2, 0.3, 5, 0.7])
+    values, status = solver.solve(rates[:, np.newaxis])
+    survives = rates < 1
+    np.testing.assert_array_equal(status, np.where(survives, 0, BLEW_UP))
+    assert np.isnan(values[~survives]).all()
+    np.testing.assert_allclose(values[survives, 1], 1 / (1 - rates[survives]), rtol=1e-6)
+    np.testing.assert_array_equal(values[survives], [solver.solve([rate])[0][0] for rate in rates[survives]])
+
+
+def test_the_step_budget_ends_a_solve():
+    solver = solver_of({"x": "cos(k * t)"}, {}, {"k": 1}, {"prevalence": "x"}, [1000])
+    assert list(solver.solve([[1.0], [1e4]])[1]) == [0, TOO_MANY_STEPS]
