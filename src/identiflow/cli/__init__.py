@@ -28,7 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not arguments:
         parser.print_help()
         return 2
-    options = parser.parse_args(arguments)
+    cut = arguments.index("--") if arguments[0] == "run" and "--" in arguments else len(arguments)
+    options = parser.parse_args(arguments[:cut])
+    options.passed_on = arguments[cut + 1 :]  # to Snakemake
     try:
         status: int = options.execute(options)
         sys.stdout.flush()

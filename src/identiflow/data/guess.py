@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from identiflow.data.cells import fold, is_missing, is_total, listing, quoted, unit_named
-from identiflow.data.counts import Series, new_counts
+from identiflow.data.counts import Series
 from identiflow.data.dates import YEARS
 from identiflow.data.formats import blaming, read_table
 from identiflow.data.numbers import readings
@@ -55,15 +56,18 @@ def guess_source(path: Path, given: Source, time_unit: str) -> Guess:
             )
         shapes = [_shape(cells) for cells in columns]
         named = [table.find(column, "time") for column in time_columns(given)]
-        failures = []
-        for times in [named] if named else islice(_time_candidates(table, columns, shapes), 3):
-            try:
-                return _complete(path, given, _columns(table, columns, shapes, times, given), time_unit)
-            except InputError as error:
-                failures.append(error)
-        raise (
-            failures[0] if failures else InputError("no column looks like times", hint="Name it with `time`.")
+        candidates = [named] if named else list(islice(_time_candidates(table, columns, shapes), 3))
+        if not candidates:
+            raise InputError("no column looks like times", hint="Name it with `time`.")
+        guesses = (
+            _complete(path, given, _columns(table, columns, shapes, c, given), time_unit) for c in candidates
         )
+        first = next(guesses)
+        # Files often have dates and week numbers side by side, and a slip in only one of them.
+        if first.series.irregular:
+            with suppress(InputError):
+                return next((g for g in guesses if g.series.dated and not g.series.irregular), first)
+        return first
 
 
 def _shape(cells: tuple[str, ...]) -> str | None:
@@ -208,6 +212,4 @@ def _complete(path: Path, given: Source, guesses: Guesses, time_unit: str) -> Gu
     if np.isnan(read(falls="missing")[1].values).sum() > (~known).sum():
         guesses["falls"] = ("missing", "some values are negative, or at odds with the totals around them")
     source, series = read()
-    if series.irregular and "time" not in stated:
-        new_counts(series)  # refuses with the reason, so that another column of times is tried
     return Guess(source, {key: reason for key, (_, reason) in guesses.items() if key not in stated}, series)
