@@ -1,0 +1,5 @@
+from identiflow.analyses.comparison import compare_scenarios
+from identiflow.workflow.job import running
+
+with running(snakemake) as job:
+    job.save(comparison=compare_scenarios(job.findings_by_scenario))

@@ -1,0 +1,13 @@
+from identiflow.analyses.design import rank_measurements
+from identiflow.analyses.fit import best_point
+from identiflow.analyses.problem import Problem
+from identiflow.analyses.subset import smallest_fixed_set
+from identiflow.workflow.job import running
+
+with running(snakemake) as job:
+    problem, settings = Problem.of(job.scenario, job.observations), job.scenario.analyses
+    best = best_point(problem, job.starts)
+    job.save(
+        measurements=rank_measurements(problem, job.starts, settings.design.targets),
+        fixed_set=smallest_fixed_set(problem, best, settings.profile, job.scenario.seed),
+    )

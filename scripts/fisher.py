@@ -1,0 +1,14 @@
+from identiflow.analyses.fisher import analyse_fisher
+from identiflow.analyses.fit import best_point
+from identiflow.analyses.problem import Problem
+from identiflow.workflow.job import running
+
+with running(snakemake) as job:
+    problem = Problem.of(job.scenario, job.observations)
+    result = analyse_fisher(problem, best_point(problem, job.starts))
+    job.save(
+        result.summary,
+        fisher=result.errors,
+        fisher_spectrum=result.spectrum,
+        fisher_correlations=result.correlations,
+    )

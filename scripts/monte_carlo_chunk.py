@@ -1,0 +1,10 @@
+from identiflow.analyses.fit import best_point
+from identiflow.analyses.problem import Problem
+from identiflow.analyses.replicates import Experiment, run_replicates
+from identiflow.workflow.job import running
+
+with running(snakemake) as job:
+    problem = Problem.of(job.scenario, job.observations)
+    best = best_point(problem, job.starts) if snakemake.input.starts else None
+    experiment = Experiment.of(job.scenario, problem, best)
+    job.save_chunk(run_replicates(experiment, job.share(experiment.settings.replicates)))

@@ -1,0 +1,13 @@
+from identiflow.analyses.predictions import predict
+from identiflow.analyses.problem import Problem
+from identiflow.workflow.job import running
+
+with running(snakemake) as job:
+    result = predict(job.scenario, Problem.of(job.scenario, job.observations), job.findings)
+    job.save(
+        result.summary,
+        predictions=result.bands,
+        interventions=result.interventions,
+        intervention_sets=result.sets,
+        intervention_curves=result.curves,
+    )

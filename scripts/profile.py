@@ -1,0 +1,10 @@
+from identiflow.analyses.problem import Problem
+from identiflow.analyses.profile import profiled_quantities, summarise_profiles, trace_profiles
+from identiflow.workflow.job import running
+
+with running(snakemake) as job:
+    problem, settings = Problem.of(job.scenario, job.observations), job.scenario.analyses.profile
+    quantities, seed = profiled_quantities(problem, settings), job.scenario.seed
+    parts = job.chunks(lambda: trace_profiles(problem, job.starts, quantities, settings, seed))
+    result = summarise_profiles(problem, job.starts, parts, settings, seed)
+    job.save(result.summary, profiles=result.points, intervals=result.intervals, power_laws=result.power_laws)

@@ -1,0 +1,126 @@
+"""`identiflow run`: checks the studies, runs the workflow, and says what it found."""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+from typing import get_args
+
+from identiflow.analyses.preflight import check_study
+from identiflow.errors import InputError, suggest
+from identiflow.model.document import read_document
+from identiflow.model.validation import validate
+from identiflow.study.settings import Effort
+from identiflow.workflow.config import RunConfig, distinct_studies
+from identiflow.workflow.failures import AGAIN
+from identiflow.workflow.launch import run_studies, snakemake_command
+from identiflow.workflow.layout import PROJECT
+from identiflow.workflow.summary import summary
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s STUDY... [options] [-- SNAKEMAKE OPTIONS]"
+    parser.epilog = "With --profile, or options after --, Snakemake's own output is shown."
+    parser.add_argument("studies", nargs="*", type=Path, metavar="STUDY", help="a study file")
+    parser.add_argument("--cores", type=_positive, metavar="N", help="default: all")
+    parser.add_argument("--effort", choices=get_args(Effort), help="default: standard")
+    parser.add_argument("--directory", type=Path, default=Path(), metavar="DIR", help="write to DIR/results")
+    parser.add_argument("--configfile", type=Path, metavar="FILE", help="a file that lists the studies")
+    parser.add_argument("--profile", help="submit to a cluster: slurm, generic, or a folder of your own")
+    parser.add_argument("--chunk-size", type=_positive, metavar="N", help="fits in one job")
+    parser.set_defaults(passed_on=[])
+
+
+def execute(options: argparse.Namespace) -> int:
+    config = _config(options)
+    paths = distinct_studies([Path(path) for path in config.studies], options.directory)
+    for path in paths:
+        for warning in check_study(path, config.effort).warnings:
+            print(f"warning: {path.stem}: {warning}", file=sys.stderr)
+
+    if options.passed_on or options.profile:
+        command = snakemake_command(
+            paths, options.directory, config.effort, config.chunk_size, _snakemake_options(options)
+        )
+        return subprocess.call(command)
+
+    names = [path.stem for path in paths]
+    print(f"Running {', '.join(names)} at {config.effort} effort.", flush=True)
+    progress = _Progress()
+    try:
+        results = run_studies(
+            paths, options.directory, config.effort, options.cores, progress.show, config.chunk_size
+        )
+    except KeyboardInterrupt:
+        print(f"\nStopped. {AGAIN}", file=sys.stderr)
+        raise
+    finally:
+        progress.end()
+    if not progress.shown:
+        print("Nothing to be done: the results are up to date.")
+    print(summary(results, names))
+    return 0
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1 up; got '{text}'")
+    return int(text)
+
+
+def _config(options: argparse.Namespace) -> RunConfig:
+    """The command line overrides the file."""
+    if not (options.studies or options.configfile):
+        raise InputError("name a study file to run", hint="`identiflow new NAME --data FILE` writes one.")
+    document = read_document(options.configfile) if options.configfile else {}
+    given = {
+        "studies": list(map(str, options.studies)),
+        "effort": options.effort,
+        "chunk_size": options.chunk_size,
+    }
+    document.update({key: value for key, value in given.items() if value})
+    return validate(RunConfig, document)
+
+
+def _snakemake_options(options: argparse.Namespace) -> list[str]:
+    for option in options.passed_on:
+        if option.partition("=")[0] in ("--configfile", "--configfiles", "--directory", "-d"):
+            raise InputError(f"{option} is an option of `identiflow run`", hint="Give it before the --.")
+    profile = ["--profile", str(_profile(options.profile))] if options.profile else []
+    return [*profile, "--cores", str(options.cores or "all"), *options.passed_on]
+
+
+def _profile(name: str) -> Path:
+    bundled = {path.name: path for path in (PROJECT / "workflow" / "profiles").iterdir() if path.is_dir()}
+    if Path(name).is_dir():
+        return Path(name).absolute()
+    if name in bundled:
+        return bundled[name]
+    raise InputError(f"'{name}' is neither a bundled profile nor a folder", hint=suggest(name, bundled))
+
+
+class _Progress:
+    """One line that is written over on a terminal; elsewhere, a line for each tenth of the jobs."""
+
+    def __init__(self) -> None:
+        self.shown = False
+        self._tenths, self._is_open = 0, False
+
+    def show(self, line: str) -> None:
+        self.shown = True
+        if not line[0].isdigit():
+            self.end()
+            print(line, flush=True)
+        elif sys.stdout.isatty():
+            print(f"\r{line}\033[K", end="", flush=True)
+            self._is_open = True
+        else:
+            done, _, total = line.split()[:3]
+            if (tenths := 10 * int(done) // int(total)) > self._tenths:
+                self._tenths = tenths
+                print(line, flush=True)
+
+    def end(self) -> None:
+        if self._is_open:
+            print()
+        self._is_open = False

@@ -1,0 +1,24 @@
+"""A study's report, from the result files of the scenarios that have finished."""
+
+from collections.abc import Mapping
+
+from identiflow.analyses.comparison import compare_scenarios
+from identiflow.analyses.reproduction import check_claims
+from identiflow.report.page import write_report
+from identiflow.results import Findings
+from identiflow.study.claims import load_claims
+from identiflow.study.load import Study
+from identiflow.workflow.job import observations_in
+from identiflow.workflow.layout import RESULTS
+
+
+def publish(study: Study, findings: Mapping[str, Findings]) -> None:
+    claims = load_claims(study)
+    write_report(
+        study,
+        RESULTS / study.name,
+        findings=findings,
+        observations={name: data for name, each in findings.items() if (data := observations_in(each))},
+        comparison=compare_scenarios(findings),
+        reproduction=check_claims(claims, findings) if claims else None,
+    )

@@ -1,0 +1,72 @@
+"""The few lines with which a run ends: what it found, and where to read more."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+_MOST_SCENARIOS = 12
+_VERDICTS = {
+    "identifiable": "identifiable",
+    "practically_nonidentifiable": "practically not",
+    "structurally_nonidentifiable": "structurally not",
+    "undetermined": "undetermined",
+}
+
+
+def summary(results: Path, studies: Iterable[str]) -> str:
+    studies = list(studies)
+    lines = []
+    for study in studies:
+        lines += ["", study, *(f"  {line}" for line in _findings(results / study))]
+    lines += ["", "Reports:", *(f"  {results / study / 'report.html'}" for study in studies)]
+    return "\n".join([*lines, *([f"  {results / 'index.html'}"] if len(studies) > 1 else [])])
+
+
+def _findings(folder: Path) -> Iterator[str]:
+    scenarios = [row["scenario"] for row in _rows(folder / "comparison.csv")]
+    if len(scenarios) == 1:
+        rows = _rows(folder / scenarios[0] / "verdicts.csv")
+        table = [[row["quantity"], row["verdict"].replace("_", " "), _estimate(row)] for row in rows]
+        yield from _aligned([["quantity", "verdict", "estimate (interval)"], *table])
+    else:
+        table = [[name, *_counts(folder / name)] for name in scenarios[:_MOST_SCENARIOS]]
+        yield from _aligned([["parameters in", *_VERDICTS.values(), "R0 (interval)"], *table])
+        if len(scenarios) > _MOST_SCENARIOS:
+            yield f"and {len(scenarios) - _MOST_SCENARIOS} more"
+    if (folder / "reproduction.csv").is_file():
+        outcomes = Counter(row["outcome"] for row in _rows(folder / "reproduction.csv"))
+        rest = f", {outcomes['not_run']} not run" if outcomes["not_run"] else ""
+        yield f"published values: {outcomes['agrees']} agree, {outcomes['differs']} differ{rest}"
+
+
+def _counts(folder: Path) -> list[str]:
+    rows = _rows(folder / "verdicts.csv")
+    counts = Counter(row["verdict"] for row in rows if row["kind"] == "parameter")
+    r0 = next((_estimate(row) for row in rows if row["quantity"] == "R0"), "")
+    return [*(str(counts[verdict]) for verdict in _VERDICTS), r0]
+
+
+def _estimate(row: dict[str, str]) -> str:
+    """Only a limit that the data set is shown as a number."""
+    if not row["estimate"]:
+        return ""
+    ends = {"range": "open", "failed": "unknown"}
+    lower, upper = (
+        f"{float(row[side]):.3g}" if row[f"{side}_end"] == "crossing" else ends.get(row[f"{side}_end"])
+        for side in ("lower", "upper")
+    )
+    interval = " (open)" if lower == upper == "open" else f" ({lower} to {upper})" if lower else ""
+    return f"{float(row['estimate']):.3g}{interval}"
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _aligned(table: list[list[str]]) -> Iterator[str]:
+    columns = [column for column in zip(*table, strict=True) if any(column[1:])]
+    widths = [max(map(len, column)) for column in columns]
+    for row in zip(*columns, strict=True):
+        yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()

@@ -1,0 +1,25 @@
+"""Filling the cache of compiled code before jobs run side by side, and would each compile it."""
+
+import numpy as np
+
+from identiflow.analyses.problem import Problem
+from identiflow.model.build import build_model
+from identiflow.study.noise import Noise
+from identiflow.study.observations import Observations, ObservedSeries
+
+_DECAY = {
+    "parameters": {"rate": {"range": [0.1, 10]}},
+    "equations": {"x": "-rate * x"},
+    "initial": {"x": 1},
+    "observables": {"y": {"prevalence": "x"}},
+}
+
+
+def compile_engine() -> None:
+    """What Numba compiles is the same for every model, so the smallest problem will do."""
+    times, point = np.array([1.0, 2.0]), np.ones(1)
+    series = ObservedSeries("y", times, times - 1, np.array([0.5, 0.2]), period=1.0)
+    problem = Problem(build_model(_DECAY), ("rate",), Observations(0.0, (series,)), {"y": Noise()})
+    problem.objective(problem.predict(point))
+    problem.solver.sensitivities(point, point)
+    problem.fitter.fit(problem.likelihood, point)

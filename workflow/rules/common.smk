@@ -1,0 +1,145 @@
+import sys
+from pathlib import Path
+
+from identiflow.errors import InputError
+from identiflow.workflow import failures, workspace
+from identiflow.workflow.console import abridge
+from identiflow.workflow.fingerprints import code_fingerprint as code, source_fingerprint
+from identiflow.workflow.layout import FILES, PROJECT, RESULTS, STATE
+from identiflow.workflow.forking import fork_scripts
+from identiflow.workflow.summary import summary
+
+try:
+    PLAN = workspace.open_plan(config, workflow.is_main_process)
+except InputError as error:
+    sys.exit(f"error: {error}")
+
+logger.addFilter(abridge)
+
+ENVIRONMENT = str(PROJECT / "environment.yml")
+ENGINE = str(STATE / "engine-compiled")
+RECORDS = str(workspace.RECORDS_BEGAN)
+
+STUDY = "results/{study}"
+SCENARIO = "results/{study}/{scenario}"
+CHUNK = "{chunk}-of-{chunks}"
+OBSERVATIONS = f"{SCENARIO}/observations.json"
+STARTS = f"{SCENARIO}/starts.csv"
+
+
+wildcard_constraints:
+    study=r"[^/.][^/]*",
+    scenario=r"\w[\w.+-]*",
+    chunk=r"\d+",
+    chunks=r"\d+",
+
+
+def study(wildcards):
+    return PLAN.studies[wildcards.study]
+
+
+def scenario(wildcards):
+    return study(wildcards).scenarios[wildcards.scenario]
+
+
+def part(name):
+    """The keys of the scenario that the named step depends on."""
+    return lambda wildcards: scenario(wildcards).part(name)
+
+
+def outputs(*names):
+    return [f"{SCENARIO}/{file}" for name in names for file in FILES[name]]
+
+
+def chunk_file(step):
+    """Sobol outputs are arrays, which the gathering job maps into memory."""
+    ending = "npy" if step == "sensitivity" else "pickle"
+    return f"{SCENARIO}/chunks/{step}-{CHUNK}.{ending}"
+
+
+def chunks(step):
+    """No files if the work fits into one job: then the gathering job does it."""
+
+    def files(wildcards):
+        count = scenario(wildcards).chunks[step]
+        numbers = range(1, count + 1) if count > 1 else []
+        return expand(chunk_file(step), chunk=numbers, chunks=count, **dict(wildcards.items()))
+
+    return files
+
+
+def data_files(wildcards):
+    """Their hashes are among the parameters, so their dates must not count."""
+    return [ancient(file["path"]) for file in scenario(wildcards).files.values()]
+
+
+def engine_if_simulating(wildcards):
+    return ENGINE if scenario(wildcards).simulates else []
+
+
+def starts_if_fitted(wildcards):
+    return STARTS.format(**wildcards) if "fit" in scenario(wildcards).steps else []
+
+
+def scenario_tables(wildcards):
+    return PLAN.tables(wildcards.study, wildcards.scenario)
+
+
+def analysis_tables(wildcards):
+    return scenario_tables(wildcards)[: -len(FILES["verdicts"])]
+
+
+def study_tables(wildcards):
+    names = study(wildcards).scenarios
+    return [file for name in names for file in PLAN.tables(wildcards.study, name)]
+
+
+def study_figures(wildcards):
+    return PLAN.figures(wildcards.study)
+
+
+def study_summaries(name):
+    files = ["comparison.csv", *(["reproduction.csv"] if PLAN.studies[name].claims else [])]
+    return [f"results/{name}/{file}" for file in files]
+
+
+def steps_by_scenario(wildcards):
+    return {name: each.steps for name, each in study(wildcards).scenarios.items()}
+
+
+def everything():
+    """Not only the reports, so that a table that was deleted is made again."""
+    files = ["results/index.html", "results/studies.json"]
+    for name, plan in PLAN.studies.items():
+        files += [f"results/{name}/{file}" for file in ("report.html", "provenance.json")]
+        files += study_summaries(name) + PLAN.figures(name)
+        files += [file for each in plan.scenarios for file in PLAN.tables(name, each)]
+    return files
+
+
+def doubling(amount):
+    """A resource that a cluster job gets twice as much of on each retry."""
+    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
+
+
+def prepare_run():
+    if leftovers := workspace.begin(PLAN):
+        logger.info(
+            f"note: {len(leftovers)} results that are no longer asked for were moved to {workspace.SUPERSEDED}"
+        )
+    here = {
+        job.rule.name
+        for job in workflow.dag.needrun_jobs()
+        if workflow.is_local(job.rule) or workflow.local_exec
+    }
+    fork_scripts(PROJECT / "scripts" / f"{name}.py" for name in here - {"all"})
+
+
+def print_findings():
+    """Unless only some files were asked for."""
+    if any(job.rule.name == "all" for job in workflow.dag.targetjobs):
+        print(summary(RESULTS, PLAN.studies), end="\n\n", flush=True)
+
+
+def print_failures():
+    print(failures.account_for_failure(PLAN, workflow), file=sys.stderr, flush=True)

@@ -1,0 +1,43 @@
+rule fit_chunk:
+    """Fit from a share of the Latin-hypercube starts."""
+    input:
+        observations=OBSERVATIONS,
+        engine=ENGINE,
+    output:
+        temp(chunk_file("fit")),
+    log:
+        "logs/{study}/{scenario}/fit-{chunk}-of-{chunks}.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=doubling(600),
+        runtime=doubling(30),
+    params:
+        scenario=part("fit"),
+        code=code("fit_chunk"),
+    script:
+        "../../scripts/fit_chunk.py"
+
+
+rule fit:
+    """Rank the fits, and keep those close to the best."""
+    input:
+        observations=OBSERVATIONS,
+        engine=ENGINE,
+        chunks=chunks("fit"),
+    output:
+        outputs("fit"),
+    log:
+        "logs/{study}/{scenario}/fit.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=doubling(1000),
+        runtime=doubling(30),
+    params:
+        scenario=part("fit"),
+        code=code("fit"),
+    script:
+        "../../scripts/fit.py"

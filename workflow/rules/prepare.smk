@@ -1,0 +1,52 @@
+rule download:
+    """Fetch a data file and check its hash, on the machine that submits the jobs."""
+    output:
+        "results/.downloads/{sha256}/{name}",
+    log:
+        "logs/download-{sha256}-{name}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        url=lambda wildcards, output: PLAN.url(output[0]),
+    script:
+        "../../scripts/download.py"
+
+
+rule engine:
+    """Compile the solver and optimiser into the cache, so that later jobs only load them."""
+    output:
+        touch(ENGINE),
+    log:
+        "logs/engine.log",
+    priority: 3
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=doubling(1000),
+        runtime=doubling(10),
+    params:
+        code=code("engine"),
+    script:
+        "../../scripts/engine.py"
+
+
+rule ingest:
+    """Read or simulate a scenario's data, and place them in model time."""
+    input:
+        files=data_files,
+        engine=engine_if_simulating,
+        records=RECORDS,
+    output:
+        outputs("ingest"),
+    log:
+        "logs/{study}/{scenario}/ingest.log",
+    priority: 2
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        scenario=part("ingest"),
+        code=code("ingest"),
+    script:
+        "../../scripts/ingest.py"
