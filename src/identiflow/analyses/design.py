@@ -48,7 +48,7 @@ def rank_measurements(problem: Problem, starts: pd.DataFrame, targets: Sequence[
 
 
 def _standard_errors(root: Array, gradients: pd.DataFrame) -> Array:
-    triangle = np.linalg.qr(root, mode="r")
+    triangle = np.linalg.qr(root).R
     return np.linalg.norm(np.linalg.solve(triangle.T, gradients.to_numpy().T), axis=0)
 
 

@@ -97,14 +97,14 @@ def _monte_carlo(findings: Findings, quantity: str) -> Evidence | None:
     replicates = findings.summaries["monte_carlo"]["replicates"]
     if any(row["failed"] + row["unconverged"] > 0.1 * replicates for row in rows):
         return Evidence("unclear", "over a tenth of the refits failed or did not converge")
+    if (held := max(row["on_bound"] for row in rows)) > 0.025:  # a 95% interval would reach the bound
+        return Evidence("no", f"{held:.0%} of refits end on a bound")
     if judged := [row for row in rows if row["passes"] in (True, False)]:
         worst = max(judged, key=lambda row: row["are"] / row["level"])
         text = f"ARE {number(worst['are'], 2)}% at {number(100 * worst['level'])}% noise"
         return Evidence("yes" if worst["passes"] else "no", text)
     worst = max(rows, key=lambda row: row["are"])
     text = f"ARE {number(worst['are'], 2)}%"
-    if worst["on_bound"] > 0.025:
-        return Evidence("no", f"{text}; {worst['on_bound']:.0%} of refits on a bound")
     return (
         Evidence("no", f"{text}; refits scatter widely")
         if is_wide(worst["lower"], worst["upper"])

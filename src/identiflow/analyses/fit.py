@@ -139,9 +139,12 @@ def _kept(problem: Problem, starts: pd.DataFrame, rule: float | str) -> pd.Serie
 def _estimates(problem: Problem, point: Array, kept: pd.DataFrame) -> pd.DataFrame:
     values = problem.quantities(point).iloc[0]
     at_bound = dict(zip(problem.names, problem.scale.at_bound(point), strict=True))
+    ranges = dict(
+        zip(problem.names, np.column_stack([problem.scale.lower, problem.scale.upper]), strict=True)
+    )
     rows = []
     for name, value in values.items():
-        lower, upper = problem.model.parameters[name].range if name in at_bound else (np.nan, np.nan)  # type: ignore[index,misc]
+        lower, upper = ranges.get(name, (np.nan, np.nan))
         ensemble = kept[f"{ESTIMATE}{name}"].dropna()
         rows.append(
             {

@@ -19,7 +19,7 @@ def power_laws(problem: Problem, profiles: pd.DataFrame) -> pd.DataFrame:
 
     Points where the partner is on a bound are left out; `lowest` and `highest` give the span of the rest.
     """
-    rows = []
+    rows: list[tuple] = []
     for name, profile in profiles[profiles["quantity"].isin(problem.names)].groupby("quantity", sort=False):
         laws: dict[str, tuple] = {}
         for _, branch in sorted(

@@ -64,7 +64,8 @@ def summarise_sensitivity(problem: Problem, chunks: Sequence[Array]) -> Sensitiv
     def read(rows: range, keep: NDArray[np.bool_] | slice = slice(None)) -> Iterator[Array]:
         return (np.concatenate([chunk[row] for chunk in chunks])[keep] for row in rows)
 
-    summary, indices, over_time, fan = {}, [], [], []
+    summary: dict[str, dict[str, Any]] = {}
+    indices, over_time, fan = [], [], []
     for name, rows in outputs.items():
         usable = np.logical_and.reduce([np.isfinite(values).all(axis=1) for values in read(rows)])
         summary[name] = {"samples": int(usable.sum()), "dropped": int((~usable).sum())}
