@@ -84,13 +84,13 @@ def _linearised(model: Model, domain: Domain, notes: list[str]) -> tuple[Entries
                 f"R0 is not defined: the equation of {state} has no slope where nobody is infected",
                 hint="Remove `infected` and `new_infections`; a threshold of your own can go in `derived`.",
             )
-        imports += [inflow] if inflow != 0 else []
+        imports += [inflow] if domain.settled(inflow).xreplace(domain.zeros) != 0 else []
         for source in column.keys() & (net.keys() | new.keys()):
             loss = new.get(source, sympy.S.Zero) - net.get(source, 0)
             losses[row, column[source]] = loss.expand() if source in new else loss
         gains |= {(row, column[source]): slope for source, slope in new.items()}
     rates = {
-        sympy.Symbol(state): linearise(rate)[0]
+        sympy.Symbol(state): domain.settled(linearise(rate)[0])
         for state, rate in model.equations.items()
         if state not in model.infected
     }

@@ -1,0 +1,152 @@
+"""The three kinds of number in which Taylor series are computed."""
+
+import math
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy
+
+Number = Any  # an int, a Fraction or an mpf, or an array of them
+
+
+class UndecidedError(Exception):
+    """A test cannot give a verdict. The message is the cause, worded to follow "because"."""
+
+
+class Arithmetic(ABC):
+    dtype: type = object
+    work_limit: float  # multiplications in one expansion; a count, so that load cannot change a verdict
+
+    @abstractmethod
+    def number(self, value: sympy.Expr | Fraction | int) -> Number: ...
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, low: float, high: float) -> Number:
+        """A random number; between the limits, if these numbers have an order."""
+
+    def reduce(self, values: Number) -> Number:
+        """To be applied to each product, or sum of two products."""
+        return values
+
+    def inverse(self, value: Number) -> Number:
+        return self.number(1) / value
+
+    def function(self, name: str, argument: Number) -> tuple[Number, Number]:
+        """The value and slope of exp, log, sin or cos."""
+        raise UndecidedError(f"{name} is not a rational function")
+
+    def pivot(self, row: np.ndarray) -> int | None:
+        """An entry that is fit to divide by; None if the row is zero."""
+        return next(map(int, np.flatnonzero(row)), None)
+
+    def magnitude(self, values: np.ndarray) -> Number:
+        """The size to which rounding errors in these values are proportional."""
+        return 1
+
+    def fraction(self, value: Number) -> Fraction | None:
+        """The fraction of small terms that the value stands for, if any."""
+        return value
+
+
+class Modular(Arithmetic):
+    """Integers modulo a random 31-bit prime: exact, and two products still add up within 64 bits."""
+
+    SMALLEST_PRIME = 2**31 - 2**27
+    dtype = np.int64
+    work_limit = 2e9
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.prime = int(sympy.nextprime(int(rng.integers(self.SMALLEST_PRIME, 2**31 - 1))))
+
+    def number(self, value: sympy.Expr | Fraction | int) -> int:
+        return int(value.numerator) * self.inverse(value.denominator) % self.prime
+
+    def draw(self, rng: np.random.Generator, low: float, high: float) -> int:
+        return int(rng.integers(1, self.prime))
+
+    def reduce(self, values: Number) -> Number:
+        return values % self.prime
+
+    def inverse(self, value: Number) -> int:
+        if value % self.prime == 0:
+            raise ZeroDivisionError
+        return pow(int(value), -1, self.prime)
+
+    def fraction(self, value: Number) -> Fraction | None:
+        """Rational reconstruction by the extended Euclidean algorithm (Wang 1981)."""
+        bound = math.isqrt(self.prime // 2)
+        (before, remainder), (earlier, denominator) = (self.prime, int(value)), (0, 1)
+        while remainder > bound:
+            quotient = before // remainder
+            before, remainder = remainder, before - quotient * remainder
+            earlier, denominator = denominator, earlier - quotient * denominator
+        return Fraction(remainder, denominator) if abs(denominator) <= bound else None
+
+
+class Fractions(Arithmetic):
+    """Exact and ordered, so that real solutions can be told from complex ones."""
+
+    work_limit = 1e6
+
+    def number(self, value: sympy.Expr | Fraction | int) -> Fraction:
+        return Fraction(int(value.numerator), int(value.denominator))
+
+    def draw(self, rng: np.random.Generator, low: float, high: float) -> Fraction:
+        return Fraction(f"{rng.uniform(low, high):.4g}")
+
+
+class Reals(Arithmetic):
+    """Numbers of so many digits that a rank is beyond doubt, for functions that a finite field lacks."""
+
+    DIGITS = 600
+    LARGEST_EXPONENT = 100  # a factor of exp(-100) must stay far above the rounding errors, even cubed
+    work_limit = 3e6
+
+    def __init__(self) -> None:
+        self._context = mpmath.mp.clone()
+        self._context.dps = self.DIGITS
+        self._signal, self._noise = (self._context.mpf(10) ** -digits for digits in (400, 480))
+
+    def number(self, value: sympy.Expr | Fraction | int) -> Number:
+        if isinstance(value, sympy.Expr) and not value.is_Rational:
+            return self._context.mpf(value.evalf(self.DIGITS))
+        return self._context.mpf(int(value.numerator)) / int(value.denominator)
+
+    def draw(self, rng: np.random.Generator, low: float, high: float) -> Number:
+        return self._context.mpf(rng.uniform(low, high))
+
+    def inverse(self, value: Number) -> Number:
+        if abs(value) < self._signal:
+            raise ZeroDivisionError
+        return 1 / self._context.mpf(value)
+
+    def function(self, name: str, argument: Number) -> tuple[Number, Number]:
+        context = self._context
+        if name == "log":
+            if argument < self._signal:
+                raise UndecidedError("a root, power or logarithm starts from a value that is not positive")
+            return context.log(argument), 1 / argument
+        if name == "exp":
+            if abs(argument) > self.LARGEST_EXPONENT:
+                raise UndecidedError("an exp or tanh starts too far out in its tail to be resolved")
+            return context.exp(argument), context.exp(argument)
+        sine, cosine = context.sin(argument), context.cos(argument)
+        return (sine, cosine) if name == "sin" else (cosine, -sine)
+
+    def pivot(self, row: np.ndarray) -> int | None:
+        sizes = abs(row)
+        if not len(row) or sizes.max() < self._noise:
+            return None
+        if sizes.max() < self._signal:
+            raise UndecidedError(f"{self.DIGITS} digits do not settle the rank")
+        return int(sizes.argmax())
+
+    def magnitude(self, values: np.ndarray) -> Number:
+        return abs(values).max(initial=1)
+
+    def fraction(self, value: Number) -> Fraction | None:
+        nearest = Fraction(float(value)).limit_denominator(10_000)
+        return nearest if abs(value - self.number(nearest)) < 1e-100 else None

@@ -1,0 +1,108 @@
+"""Simple identifiable functions of quantities that are not identifiable one by one."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+import sympy
+
+from identiflow.symbolic.global_verdicts import GlobalVerdicts
+from identiflow.symbolic.local_verdicts import LocalVerdicts
+from identiflow.symbolic.span import Span, sparse_vectors
+from identiflow.symbolic.system import System, irrational_parts
+
+MAX_SUMS = 20  # of the model's own, tried as factors
+MAX_SYMMETRIC = 10  # unknowns among which symmetric functions are sought
+MAX_PERMUTED = 4
+MAX_COEFFICIENT = 12
+
+
+def find_combinations(
+    local: LocalVerdicts, overall: GlobalVerdicts, rng: np.random.Generator
+) -> list[sympy.Expr]:
+    """Independent of each other and of the identifiable unknowns, and each verified by the rank test."""
+    unknowns = local.test.system.unknowns
+    verdicts = dict(zip(unknowns, (each.verdict for each in local.of_functions(unknowns)), strict=True))
+    blind = [symbol for symbol in unknowns if verdicts[symbol] == "nonidentifiable"]
+    finite = [symbol for symbol in unknowns if verdicts[symbol] == "identifiable"]
+    several = [] if overall.cause else [symbol for symbol in finite if not overall.is_unique(symbol)]
+
+    symmetric = filter(overall.is_unique, _symmetric_functions(several[:MAX_SYMMETRIC]))
+    found = _independent(symmetric, [symbol for symbol in finite if symbol not in several], local)
+    candidates = sorted(_products_and_sums(blind, local, rng), key=_complexity)
+    verified = [c for c in candidates if local.of_functions([c])[0].verdict == "identifiable"]
+    for function in _independent(verified, finite, local):
+        # A factor that changes between the solutions in the opposite way can make it unique.
+        variants = [function, *(function * symbol**power for symbol in several for power in (1, -1))]
+        found.append(next(filter(overall.is_unique, variants), function))
+    return found
+
+
+def _products_and_sums(
+    blind: Sequence[sympy.Symbol], local: LocalVerdicts, rng: np.random.Generator
+) -> Iterator[sympy.Expr]:
+    """A product of powers, or a weighted sum, is constant along the blind directions if its exponents or
+    weights solve a linear system. Every point adds equations, until a point adds nothing."""
+    probe = local.probes[0]
+    if not blind or probe.cause:
+        return
+    arithmetic, factors = probe.point.arithmetic, [*blind, *_sums_in(local.test.system, blind)]
+    exponents, weights = Span(arithmetic, len(factors)), Span(arithmetic, len(blind))
+    while not probe.cause:
+        jets = probe.point.jets(factors)
+        slopes = probe.slopes(jets[:, 1:])
+        relative = arithmetic.reduce(
+            slopes * np.array([arithmetic.inverse(x) for x in jets[:, 0]], arithmetic.dtype)
+        )
+        if not any([exponents.extend(relative), weights.extend(slopes[:, : len(blind)])]):
+            break
+        probe = local.test.probe(arithmetic, rng, rank=probe.seen.rank)
+    for vector in _small_solutions(exponents):
+        yield sympy.Mul(*(factor**power for factor, power in zip(factors, vector, strict=True)))
+    for vector in _small_solutions(weights):
+        yield sympy.Add(*(weight * symbol for symbol, weight in zip(blind, vector, strict=True)))
+
+
+def _small_solutions(equations: Span) -> list[tuple[int, ...]]:
+    rows = [[equations.arithmetic.fraction(entry) for entry in row] for row in equations.kernel()]
+    basis = [[entry for entry in row if entry is not None] for row in rows if None not in row]
+    return [vector for vector in sparse_vectors(basis) if max(map(abs, vector)) <= MAX_COEFFICIENT]
+
+
+def _sums_in(system: System, blind: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
+    """Sums such as gamma + mu or 1 - p, which often act as one parameter."""
+    sums = {each for expression in system.expressions for each in expression.atoms(sympy.Add)}
+    usable = [
+        each
+        for each in sums
+        if each.free_symbols <= set(system.unknowns) and each.has(*blind) and not irrational_parts([each])
+    ]
+    return [each for each in sorted(usable, key=_complexity)[:MAX_SUMS] if sympy.cancel(each) != 0]
+
+
+def _symmetric_functions(symbols: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
+    functions = [symbol**2 for symbol in symbols] + [a / b for a, b in combinations(symbols, 2)]
+    for size in range(2, MAX_PERMUTED + 1):
+        for group in combinations(symbols, size):
+            functions += [sum(map(math.prod, combinations(group, degree))) for degree in range(1, size + 1)]
+    return sorted(functions, key=_complexity)
+
+
+def _independent(
+    candidates: Iterable[sympy.Expr], given: Sequence[sympy.Symbol], local: LocalVerdicts
+) -> list[sympy.Expr]:
+    point = local.probes[0].point
+    span = Span(point.arithmetic, len(point.system.unknowns), point.jets(given)[:, 1:])
+    return [each for each in candidates if span.extend(point.jets([each])[:, 1:])]
+
+
+def _complexity(function: sympy.Expr) -> tuple[bool, int, int, str]:
+    """Functions of parameters alone come before those of initial states."""
+    symbols = function.free_symbols
+    return (
+        any(s.name.endswith("(0)") for s in symbols),
+        len(symbols),
+        sympy.count_ops(function),
+        str(function),
+    )
