@@ -53,7 +53,7 @@ def _compared(claim: Claim, findings: Mapping[str, Findings]) -> dict[str, Any]:
 
     tolerance = math.nan
     if isinstance(published, float):
-        tolerance = _tolerance(claim, published, findings[claim.pick.scenario])
+        tolerance = _tolerance(claim, published, ours, findings[claim.pick.scenario])
         agrees = abs(ours - published) <= tolerance + 1e-12 * abs(published)
     elif isinstance(published, Span):
         agrees = published.holds(ours)
@@ -129,15 +129,19 @@ def _equal(column: pd.Series, wanted: Cell) -> np.ndarray:
     return (column.astype(str) == str(wanted)).to_numpy()
 
 
-def _tolerance(claim: Claim, published: float, found: Findings) -> float:
+def _tolerance(claim: Claim, published: float, ours: float, found: Findings) -> float:
     within = claim.spec.within
     tolerance = within.relative * abs(published)
     if within.decimals is not None:
         tolerance += 0.5 * 10.0**-within.decimals
     if within.digits and published:
         tolerance += 0.5 * 10.0 ** (math.floor(math.log10(abs(published))) + 1 - within.digits)
-    if within.monte_carlo:  # the published run is taken to be as uncertain as ours
-        tolerance += within.monte_carlo * math.sqrt(2) * _standard_error(claim.pick, found)
+    if within.monte_carlo:
+        error = _standard_error(claim.pick, found)
+        if claim.pick.value.endswith((".are", ".mse")) and ours > abs(published) + tolerance:
+            # A few wild estimates make a mean and its error huge alike, and would let anything agree.
+            error *= (abs(published) + tolerance) / ours
+        tolerance += within.monte_carlo * math.sqrt(2) * error  # the published run has an error too
     return tolerance
 
 

@@ -66,7 +66,7 @@ class ClaimSpec(Schema):
     columns: dict[str, Annotated[list[Cell], Field(min_length=1)]] = Field(default_factory=dict, max_length=1)
     """A coordinate and its values; each entry of `published` is then a list, with null for a gap."""
     published: Any
-    """A number; `< 1`, `<= 1`, `> 1`, `>= 1` or `1 to 2`; a word, or `not` and a word; or a list, as a set."""
+    """A number; `< 1`, `>= 1` or `1 to 2`; a word, or `not` and a word; or a list of names, as a set."""
     within: Tolerance = Tolerance()
     reason: Text | dict[str, Text] = ""
     """Why ours differs, for the whole claim or by row. It is shown only where ours does differ."""
@@ -175,7 +175,7 @@ def _published(entry: object) -> Published:
     if not isinstance(entry, str):
         raise InputError(
             f"{entry!r:.60} cannot be a published value",
-            hint="Give a number, an inequality, a word or a list of names; a list of numbers needs `columns`.",
+            hint="Give a number, an inequality, a word or a list of names; several numbers need `columns`.",
         )
     if match := re.fullmatch(rf"([<>])(=?) *({_NUMBER})", entry):
         limit, closed = float(match[3]), bool(match[2])
