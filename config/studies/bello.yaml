@@ -12,7 +12,7 @@ data:
     value: ydata2
     counts: cumulative
 analyses:
-  structural: {deadline: 3}
+  structural: {deadline: 0}  # local verdicts only: the global test does not finish on these models
   monte_carlo: {noise: relative, levels: [0.01, 0.1]}  # drawn on the weekly counts, then summed
 scenarios:
   adult:

@@ -5,8 +5,6 @@ description: >
 model: kao_eisenberg
 data:
   cases: {file: ../../data/kaohsiung_2010.csv, time: day, value: cases, window: [7, 224]}
-analyses:
-  structural: {deadline: 10}
 interventions:
   larval_control:
     description: A tenth of the larvae and pupae is removed each day, from the start.

@@ -51,7 +51,7 @@ scenarios:
     description: Not in the paper, whose initial values are functions of the parameters.
     steps: [structural]
     interventions: null
-    analyses: {structural: {initial: unknown}}
+    analyses: {structural: {initial: unknown, deadline: 0}}
 
 claims:
   - claim: Estimates
