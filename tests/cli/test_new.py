@@ -61,7 +61,7 @@ def test_options_are_kept_and_not_called_guesses(identiflow):
     result = identiflow("new s --data d.csv --model m.yaml --value b --date-order dmy --set N=1.4e9")
     scenario, _, observations = written()
     assert (scenario.model.parameters["N"].value, observations.values.tolist()) == (1.4e9, [2, 4])
-    assert "  value: " not in result.out and "placeholder" not in result.out
+    assert "  value: " not in result.out and "PLACEHOLDER" not in result.out
 
 
 def test_every_commented_suggestion_works(identiflow):

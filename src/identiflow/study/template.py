@@ -13,7 +13,7 @@ from identiflow.data.guess import Guess
 from identiflow.data.periods import DAYS, show
 from identiflow.model.model import Model
 
-_POPULATION = "N"  # its name in the bundled models, and in most others
+_POPULATION, _SEED = "N", "I0"  # their names in the bundled models, and in most others
 _SIMULATED_DAYS = 120
 
 
@@ -75,24 +75,38 @@ def _commented(line: str, comment: str) -> str:
 def _parameter_lines(
     model: Model, values: Mapping[str, float], series: Series | None
 ) -> tuple[list[str], list[str]]:
-    lines, assumed = [], []
+    guesses = _population_guesses(model, values, series)
+    lines = []
     for name, parameter in model.parameters.items():
         about = ", ".join(filter(None, [parameter.description, parameter.unit]))
-        if name in values:
-            lines.append(_commented(f"  {_yaml(name)}: {_yaml(values[name])}", about))
-        elif name == _POPULATION and series and not parameter.range and (parameter.value or 0) > 1:
-            cases = np.nansum(series.values) if series.counts == "new" else np.nanmax(series.values)
-            size = max(parameter.value or 0, 10.0 ** math.ceil(math.log10(max(10 * cases, 1))))
-            lines.append(_commented(f"  {name}: {_yaml(size)}", "A PLACEHOLDER: put your population here"))
-            assumed.append(f"{name}: {_yaml(size)} (a placeholder: put your population here)")
+        if name in values or name in guesses:
+            entry, comment = (values[name], about) if name in values else guesses[name]
+            lines.append(_commented(f"  {_yaml(name)}: {_yaml(entry)}", comment))
         else:
-            entry = (
-                {"range": [float(f"{end:.4g}") for end in parameter.range]}
-                if parameter.range
-                else parameter.value
+            ends = [float(f"{end:.4g}") for end in parameter.range or ()]
+            lines.append(
+                _commented(f"  # {_yaml(name)}: {_yaml({'range': ends} if ends else parameter.value)}", about)
             )
-            lines.append(_commented(f"  # {_yaml(name)}: {_yaml(entry)}", about))
-    return lines, assumed
+    return lines, [f"{name}: {_yaml(entry)} ({why})" for name, (entry, why) in guesses.items()]
+
+
+def _population_guesses(
+    model: Model, values: Mapping[str, float], series: Series | None
+) -> dict[str, tuple[Any, str]]:
+    """A population large enough for the cases, and a range of first infections in proportion to it."""
+    population, seed = model.parameters.get(_POPULATION), model.parameters.get(_SEED)
+    if series is None or population is None or population.range or (population.value or 0) <= 1:
+        return {}
+    guesses: dict[str, tuple[Any, str]] = {}
+    cases = np.nansum(series.values) if series.counts == "new" else np.nanmax(series.values)
+    ample = max(population.value or 0, 10.0 ** math.ceil(math.log10(max(10 * cases, 1))))
+    size = values.get(_POPULATION, ample)
+    if _POPULATION not in values:
+        guesses[_POPULATION] = (size, "A PLACEHOLDER: put your population here")
+    if seed and seed.range and _SEED not in values and size / 20 > max(seed.range[0], 1):
+        ends = [seed.range[0], float(f"{size / 20:.2g}")]
+        guesses[_SEED] = ({"range": ends}, f"infectious at the start: up to 5% of {_POPULATION}")
+    return guesses
 
 
 def _observable(model: Model) -> str:
