@@ -86,7 +86,7 @@ class _Question:
 def analyse_structure(
     scenario: Scenario, rng: np.random.Generator, influence: Mapping[str, float] | None = None
 ) -> StructuralResult:
-    """`influence`, each parameter's Sobol total index, orders the remedies; `order_remedies` can do so later."""
+    """`influence`, each parameter's Sobol total index, orders the remedies, as `order_remedies` does."""
     question, settings = _Question.of(scenario), scenario.analyses.structural
     # Separate streams, so that a global test that runs out of time changes nothing else.
     local_rng, global_rng, combination_rng, remedy_rng = rng.spawn(4)
@@ -138,7 +138,7 @@ def _reason(quantity: Quantity, near: Finding, far: Finding, test: RankTest) -> 
         how = f" {scalings[0]}" if scalings and quantity.equivalent else ""
         return f"Infinitely many values give the same observations.{how}"
     if far.verdict == "undetermined":
-        return f"No nearby value gives the same observations. Whether a distant one does is open, because {far.detail}."
+        return f"No nearby value gives the same observations. Distant ones are not ruled out: {far.detail}."
     if far.verdict == "nonidentifiable":
         return f"Finitely many values, but more than one, give the same observations. {far.detail}"
     if symbols_in(quantity.parts).isdisjoint(test.system.unknowns):

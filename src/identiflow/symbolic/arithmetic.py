@@ -108,7 +108,8 @@ class Reals(Arithmetic):
     def __init__(self) -> None:
         self._context = mpmath.mp.clone()
         self._context.dps = self.DIGITS
-        self._signal, self._noise = (self._context.mpf(10) ** -digits for digits in (400, 480))
+        # Dividing by the smallest signal must leave rounding errors below the noise level.
+        self._signal, self._noise = (self._context.mpf(10) ** -digits for digits in (220, 360))
 
     def number(self, value: sympy.Expr | Fraction | int) -> Number:
         if isinstance(value, sympy.Expr) and not value.is_Rational:

@@ -50,7 +50,7 @@ def find_equilibrium(
 
 
 def _with_conservation_laws(rates: Values, start: Values) -> Values:
-    """Each conserved total takes the place of the equation that it makes redundant, the furthest downstream."""
+    """Each conserved total replaces an equation that it makes redundant: the furthest downstream."""
     order = blocks({state: rate.free_symbols for state, rate in rates.items()})
     states = [state for block in reversed(order) for state in block]
     terms: dict[sympy.Expr, dict[int, sympy.Expr]] = {}

@@ -19,7 +19,7 @@ from identiflow.symbolic.polynomials import Equations
 from identiflow.symbolic.rank import Phase, Point, Probe
 from identiflow.symbolic.span import Span
 
-SAME = 1e-100  # relative difference; solutions have over 300 digits
+SAME = 1e-200  # relative difference; solutions have over 300 digits
 
 
 @dataclass
@@ -67,7 +67,7 @@ class Fibre:
         self._symbols |= dict(zip(problem.free, reversed(variables), strict=False))
 
     def is_constant(self, function: sympy.Expr) -> bool:
-        """Whether a locally identifiable rational function takes one value on the whole fibre."""
+        """Whether a rational function takes one value on the solutions that have the pinned values."""
         numerator, denominator = self._fraction(function)
         return not self._normal(numerator - denominator * int(self._point.jets([function])[0, 0]))
 
@@ -103,18 +103,20 @@ class Twins:
         return [other for other in self.others if _differ(value, other.jets([function])[0, 0])]
 
 
-def find_twins(problem: Problem, msolve: Msolve, rng: np.random.Generator) -> Twins:
+def find_twins(problem: Problem, fibre: Fibre, msolve: Msolve, rng: np.random.Generator) -> Twins:
     """Solves over the rationals, as a finite field cannot tell a real solution from a complex one.
 
-    Each solution is then checked against the model itself, far beyond the order that was solved.
+    Only what varies on the fibre is left free, which makes this quick. Each solution is then checked
+    against the model itself, far beyond the order that was solved.
     """
     exact, reals = Point.draw(problem.phase.system, Fractions(), rng), Reals()
     point = Point(
         exact.system, reals, {symbol: reals.number(value) for symbol, value in exact.values.items()}
     )
+    free = [symbol for symbol in problem.free if not fibre.is_constant(symbol)]
     others, parting = [], 0
-    for solution in msolve.real_solutions(problem.equations(exact)):
-        values = dict(zip(problem.free, map(reals.number, solution), strict=False))
+    for solution in msolve.real_solutions(jet_equations(problem.phase, exact, free, problem.order)):
+        values = dict(zip(free, map(reals.number, solution), strict=False))
         if any(_differ(value, point.values[symbol]) for symbol, value in values.items()):
             candidate = replace(point, values={**point.values, **values})
             if (order := _first_difference(problem, point, candidate)) is None:

@@ -78,12 +78,14 @@ class GlobalVerdicts:
     def _find_twins(self) -> Twins | str:
         """Where a solution proves to be an artefact of cutting the series short, longer ones are solved."""
         try:
-            while (twins := find_twins(self._problem, self._msolve, self._rng)).parting > self._problem.order:
+            while True:
+                twins = find_twins(self._problem, self._fibres[0], self._msolve, self._rng)
+                if twins.parting <= self._problem.order:
+                    return twins
                 self._problem.order = twins.parting
                 self._fibres = self._solve()
         except (UndecidedError, ZeroDivisionError) as error:
-            return f"other solutions exist that may be complex, and {str(error) or 'the point tested was a pole'}"
-        return twins
+            return f"other solutions exist that may be complex, and {str(error) or 'the test met a pole'}"
 
 
 def _example(point: Point, others: Sequence[Point]) -> str:

@@ -20,7 +20,7 @@ from identiflow.symbolic.rank import Phase, Point
 MAX_STATES = 12
 MAX_WORK = 400_000  # operations on terms, about half a second; then the elimination is given up
 MAX_TERMS = 1_000
-SPARE_ORDERS = 10  # each adds an equation and no variable
+SPARE_ORDERS = 60  # each adds an equation and no variable
 
 
 class _GaveUpError(Exception):

@@ -45,7 +45,8 @@ class Msolve:
 
     def groebner_basis(self, equations: Equations, prime: int) -> list[Polynomial]:
         """Reduced, in the graded reverse lexicographic order in which variable 0 is the least."""
-        output = self._run(equations, prime, ["--groebner-basis", "2", "--linear-algebra", "44"])
+        # Randomised linear algebra, on at most 500 pairs at a time: quicker, and far less memory.
+        output = self._run(equations, prime, ["-g", "2", "-l", "44", "-m", "500"])
         try:
             listing = output[output.index("[") + 1 : output.rindex("]")]
             return [dict(map(_read_term, each.split("+"))) for each in listing.split(",")]
@@ -54,7 +55,7 @@ class Msolve:
 
     def real_solutions(self, equations: Equations) -> list[list[Fraction]]:
         """Each has the variables' values, from variable 0 on, to `ROOT_BITS` bits."""
-        output = self._run(equations, 0, ["--precision", str(ROOT_BITS)]).strip().removesuffix(":")
+        output = self._run(equations, 0, ["-p", str(ROOT_BITS)]).strip().removesuffix(":")
         try:
             dimension, (_, boxes) = json.loads(re.sub(r"-?\d+(?: / \d+(?:\^\d+)?)?", r'"\g<0>"', output))
             return [[_read_fraction(low) for low, _ in reversed(box)] for box in boxes if dimension == "0"]

@@ -168,7 +168,7 @@ def _check_split(gains: Entries, losses: Entries, infected: tuple[str, ...], dom
         suspect = row != column and not domain.plainly_nonnegative(-loss)
         if suspect and all(value.real > 0 for value in domain.samples(loss)):
             raise InputError(
-                f"new_infections has more of {infected[column]} infecting {infected[row]} than the equation has",
+                f"new_infections has more of {infected[column]} infecting {infected[row]} than the equation",
                 hint=f"Give exactly the terms of the equation of {infected[row]} that are new infections.",
             )
 

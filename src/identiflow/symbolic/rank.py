@@ -192,7 +192,7 @@ def _saturate(
 
 
 def _generic_rank(phase: Phase, point: Point, width: int, rng: np.random.Generator) -> int:
-    """With generic initial states, the first order that adds nothing is the last (Hermann and Krener 1977)."""
+    """From generic states, the first order that adds nothing is the last (Hermann and Krener 1977)."""
     shifts = [point.arithmetic.draw(rng, 0.001, 0.01) for _ in phase.system.rates]
     span, gradients = Span(point.arithmetic, width), _gradients(phase.expand(point, width, shifts))
     while span.extend(next(gradients)):

@@ -15,7 +15,7 @@ MAX_PAIRED = 4  # of those that help in part, tried in pairs
 def sets_to_fix(probe: Probe, preferred: Sequence[sympy.Symbol]) -> Iterator[tuple[sympy.Symbol, ...]]:
     """The smallest sets whose fixing leaves no blind direction: the bases of the kernel's column matroid.
 
-    They come in the lexicographic order of `preferred`, so the first is the best by any weights in that order.
+    They come in the lexicographic order of `preferred`, so the first is best by any weights in that order.
     """
     arithmetic, size = probe.point.arithmetic, len(probe.blind)
     columns = dict(zip(probe.point.system.unknowns, probe.blind.T, strict=True))

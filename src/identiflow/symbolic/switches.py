@@ -16,7 +16,7 @@ MAX_SWITCHES = 24
 
 
 def smooth_phases(system: System) -> list[System]:
-    """The system from its start, then from each switch. Every phase keeps the initial values of the states."""
+    """The system from its start, then from each switch. Every phase keeps the states' initial values."""
     if not any(each.has(sympy.Heaviside, sympy.Min, sympy.Max) for each in system.expressions):
         return [system]
     domain = Domain({symbol.name: Parameter(range=limits) for symbol, limits in system.limits.items()})

@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+from identiflow.analyses.structural import analyse_structure
+from identiflow.model.build import bundled_models
+from identiflow.model.document import read_document
+from identiflow.model.expressions import names_in
+from identiflow.study.scenario import build_scenario
+from identiflow.symbolic.msolve import find_msolve
+
+
+class Structure:
+    """Runs the structural analysis on a model given in a few words."""
+
+    def of(self, model, observed=None, *, influence=None, seed=1, study=(), **settings):
+        """Without a `deadline`, the global test is left out."""
+        if settings.setdefault("deadline", 0) and not find_msolve():
+            pytest.skip("msolve is not installed")
+        document = {
+            "model": model,
+            "data": {name: {} for name in observed or list(model["observables"])[:1]},
+            "steps": ["structural"],
+            "analyses": {"structural": settings},
+        }
+        scenario = build_scenario("main", document | dict(study))
+        return analyse_structure(scenario, np.random.default_rng(seed), influence)
+
+    def bundled(self, name):
+        return read_document(bundled_models()[name])
+
+    def model(self, equations, observables, initial=(), parameters=(), **rest):
+        """Every name that is not a state, or among `parameters`, is estimated. A bare output is a prevalence."""
+        observables = {"y": observables} if isinstance(observables, str) else observables
+        observables = {k: {"prevalence": v} if isinstance(v, str) else v for k, v in observables.items()}
+        texts = [*equations.values(), *dict(initial).values()]
+        texts += [text for each in observables.values() for text in each.values()]
+        names = [name for text in texts for name in names_in(text) if name not in (*equations, "t", "pi")]
+        return {
+            "parameters": {name: {"range": [0.1, 1]} for name in names} | dict(parameters),
+            "equations": equations,
+            "initial": dict(initial),
+            "observables": observables,
+            **rest,
+        }
+
+    def verdicts(self, result):
+        """`global`, `local` (finitely many values), `none`, `open` (local, global undetermined) or `?`."""
+        words = {
+            ("identifiable", "identifiable"): "global",
+            ("identifiable", "nonidentifiable"): "local",
+            ("identifiable", "undetermined"): "open",
+            ("nonidentifiable", "nonidentifiable"): "none",
+            ("undetermined", "undetermined"): "?",
+        }
+        return {name: words[near, far] for name, near, far, _ in result.table.itertuples(index=False)}
+
+    def blind(self, result):
+        verdicts = self.verdicts(result)
+        assert "?" not in verdicts.values()
+        return {name for name, verdict in verdicts.items() if verdict == "none"}
+
+
+@pytest.fixture
+def structure():
+    return Structure()
