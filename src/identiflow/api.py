@@ -65,7 +65,7 @@ def predict(
 def fit(study: str | Path, *, scenario: str | None = None, effort: Effort = "standard") -> pd.DataFrame:
     """The table `estimates.csv` of a run, by quantity, computed here and written nowhere.
 
-    `attrs` holds the keys of `fit.json`. An estimate alone does not say that the data determine it: see `run`.
+    `attrs` holds the keys of `fit.json`. Only `run` says whether the data determine an estimate.
     """
     from identiflow.analyses.fit import fit_starts, sample_starts, summarise_fit
     from identiflow.analyses.streams import stream

@@ -22,6 +22,7 @@ LAYOUTS = {
     "totals and footnotes": "day,cases\n1,3\n,\n2,5\n\n3,12\nTotal,20\nSource: bulletin, page 3, table 2\n",
     "repeated header": "day,cases\n1,3\n2,5\nday,cases\n3,12\n",
     "trailing delimiters": "day,cases\n1,3,\n2,5,\n3,12,\n",
+    "worded times": "day,cases\nDay 1,3\nDay 2,5\nDay 3,12\n",
     "newest first": "day,cases\n3,12\n2,5\n1,3\n",
     "write.table": '"day" "cases"\n"7" 1 3\n"8" 2 5\n"9" 3 12\n',
     "write.table with commas": '"day","cases"\n"7",1,3\n"8",2,5\n"9",3,12\n',
@@ -55,6 +56,11 @@ def test_the_first_row_of_a_file_without_a_header_is_kept(rows, text):
 def test_encodings(rows, encoding, place):
     text = f"day,place,cases\n1,{place},3\n1,other,4\n2,{place},5\n3,{place},12\n"
     assert rows(text.encode(encoding), time="day", value="cases", where={"place": place}) == EXPECTED
+
+
+def test_a_comment_mark_may_begin_a_name_or_a_line_within_a_cell(rows):
+    text = '# of cases,day,note\n3,1,"a\n# b"\n5,2,\n12,3,\n'
+    assert rows(text, time="day", value="# of cases") == EXPECTED
 
 
 def test_a_cell_may_hold_line_breaks_and_lines_are_still_counted(read):

@@ -188,3 +188,10 @@ def test_any_text_gives_times_or_a_message(labels, bound, time_format):
         assert len(times.values) == len(labels) and np.isfinite(times.values).all()
         first, last = span_of(bound, times)
         assert first <= last
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize("form", ["{}", "2019-W{:02}"])
+def test_a_season_under_one_year_is_not_sorted_with_spring_first(form, direction):
+    with pytest.raises(InputError, match="start again from 1"):
+        parse([form.format(week) for week in (50, 51, 52, 1, 2, 3)][::direction])

@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 import identiflow
 
-# One model for most cases, as each new one must be compiled. Names that Python and SymPy reserve are on purpose.
+# One model for most cases, as each new one is compiled. It uses names that Python and SymPy reserve.
 STUDY = """
 model:
   parameters:

@@ -138,7 +138,13 @@ def _columns(
         numeric = [i for i, shape in enumerate(shapes) if shape == "number" and i not in times]
         numeric = [i for i in numeric if table.names[i] or not any(table.names)]
         numeric.sort(key=lambda i: -_count_score(table.names[i]) + 2 * bool(unit_named(table.names[i])))
-        if not numeric or (_count_score(table.names[numeric[0]]) < 0 and len(set(labels)) < len(labels)):
+        if not numeric and given.counts != "new":
+            raise InputError("no column looks like totals", hint="Name it with `value`.")
+        if not numeric or (
+            given.counts == "new"
+            and _count_score(table.names[numeric[0]]) < 0
+            and len(set(labels)) < len(labels)
+        ):
             return guesses | {
                 "line_list": (True, "no column looks like counts, so each row is taken as one case")
             }

@@ -16,6 +16,7 @@ from identiflow.data.table import Table, time_columns
 from identiflow.data.times import shape_of
 from identiflow.errors import InputError, suggest
 
+_NUMBERED = re.compile(r"(?:day|dia|week|wk|w|ew|semana|sem|se)\.? ?([0-9]{1,3})")
 _REMEMBERED = 20_000  # distinct cells of a column that are kept to settle a doubt or to suggest a name
 
 
@@ -61,6 +62,8 @@ def _label(cells: str | tuple[str, ...]) -> str:
     parts = [cells] if isinstance(cells, str) else cells
     if all(map(is_missing, parts)):
         return ""
+    if len(parts) == 1 and (numbered := _NUMBERED.fullmatch(fold(parts[0]))):
+        return numbered[1]
     whole = r"^([0-9]{6,8})\.0$" if len(parts) == 1 else r"^([0-9]+)\.0$"
     return " ".join(re.sub(whole, r"\1", part.strip()) or "(blank)" for part in parts)
 

@@ -41,7 +41,9 @@ def read_text(path: Path, source: Source) -> Table:
         (number, cells)
         for number, line in enumerate(head, 1)
         if (mark := _COMMENT.match(line)) and not line.count('"') % 2
-        for _, cells in _split([line[mark.end() :]], delimiter)
+        # It may be the header: "# day, cases", or "% positive, day" with the mark as part of a name.
+        for _, stripped in _split([line[mark.end() :]], delimiter)
+        for cells in ([line[: mark.end()] + " " + stripped[0], *stripped[1:]], stripped)
     ]
     layout = "one column"
     if delimiter != _ONE_COLUMN:
@@ -76,14 +78,15 @@ def _lines(path: Path, encoding: str) -> Iterator[str]:
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    lines = ("" if _COMMENT.match(line) else line for line in lines)
+    """The rows that are neither empty nor comments."""
     if delimiter == " ":
         for number, line in enumerate(lines, 1):
-            if words := _WORD.findall(line):
+            if not _COMMENT.match(line) and (words := _WORD.findall(line)):
                 yield number, [inside or bare for inside, bare in words]
         return
-    reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
-    number = 1
+    number = 1  # of the line on which the next row begins; a later line is inside a quoted cell
+    kept = ("" if place == number and _COMMENT.match(line) else line for place, line in enumerate(lines, 1))
+    reader = csv.reader(chain(kept, [_END]), delimiter=delimiter, skipinitialspace=True)
     with suppress(csv.Error):  # a field past the module's size limit: the same fault
         for cells in reader:
             if cells == [_END]:
@@ -107,7 +110,7 @@ def _detect_delimiter(head: list[str]) -> str:
     lines = [line.strip() for line in head if line.strip() and not _COMMENT.match(line)]
     if lines and not re.search(r"[,;|\t]", lines[0]) and 3 * sum(map(_is_one_cell, lines)) >= len(lines):
         return _ONE_COLUMN
-    scores = {}
+    scores, uniform = {}, set()
     for delimiter in _DELIMITERS:
         rows: list[list[str]] = []
         with suppress(InputError):  # the sample may end inside a quoted cell
@@ -118,6 +121,9 @@ def _detect_delimiter(head: list[str]) -> str:
             regular = [cells[:50] for cells in rows if len(cells) == width][:20]
             readable = sum(bool(shape_of(cell)) for cells in regular for cell in cells)
             scores[delimiter] = count / widths.total() * readable / sum(map(len, regular))
+            uniform |= {delimiter} if count == len(rows) else set()
+    if uniform and " " not in uniform:
+        scores.pop(" ", None)
     if " " in scores:  # spaces also part the words of a cell, and tabs count among them
         scores[" "] *= 0.3 if "\t" in scores else 0.7
     return max(scores, key=scores.__getitem__, default=",")

@@ -16,6 +16,7 @@ from identiflow.data.numbers import parse_numbers, readings
 from identiflow.data.source import Moment, Source
 from identiflow.errors import InputError
 
+_YEAR_ENDS = (12, 52, 53, 365, 366)  # in months, weeks and days
 _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_DAYS = (61, 110_000)  # Excel counts a 29 February 1900, so earlier numbers are a day out
 _SPELLINGS = (
@@ -69,6 +70,8 @@ def parse_times(
             raise InputError(f"{quoted(label)} is not a number, as the other times are", line=line)
     numbers, notes = parse_numbers(first_line, decimal=source.decimal, delimiter=delimiter, context=[context])
     if kind == "number":
+        if not source.time_format and max(numbers.values()) in _YEAR_ENDS:
+            _refuse_restart([(0, numbers[label]) for label in labels], lines, _YEAR_ENDS)
         return Times(np.array([numbers[label] for label in labels]), kind, notes=notes)
     days = {label: _numbered_day(number, kind, first_line[label]) for label, number in numbers.items()}
     what = "years" if kind == "year" else "Excel's day numbers"
@@ -147,6 +150,15 @@ def _numbered_day(number: float, kind: str, line: int) -> date:
     raise InputError(f"{number:g} is not {what}", line=line, hint="Mend the cell, or change `time_format`.")
 
 
+def _refuse_restart(parts: list[tuple[int, float]], lines: Sequence[int], last: Collection[int]) -> None:
+    if (row := weeks.restart(parts, last)) is not None:
+        raise InputError(
+            "the times start again from 1, with no change of year",
+            line=lines[row],
+            hint="Use dates, or `time: [year, week]` with the calendar year rather than the season's.",
+        )
+
+
 def _weeks(
     parts: list[YearPart],
     lines: Sequence[int],
@@ -162,6 +174,7 @@ def _weeks(
     ]
     wrong = {parts[row] for row in moved}
     parts = [moved.get(row, part) for row, part in enumerate(parts)]
+    _refuse_restart([(part.year, part.number) for part in parts], lines, (52, 53))
     looks_iso = re.search(r"\d-?W\d", example) or any("iso" in fold(column) for column in columns)
     system, reason = (
         (source.weeks and (source.weeks, "`weeks` says so"))

@@ -61,3 +61,21 @@ def misfiled(weeks: Sequence[YearPart]) -> dict[int, YearPart]:
         ):
             moved |= dict.fromkeys(run, week._replace(year=week.year + shift))
     return moved
+
+
+def restart(parts: Sequence[tuple[int, float]], last: Collection[int]) -> int | None:
+    """The row at which the numbers of a (year, number) series wrap from `last` to 1 under the same year.
+
+    A season that runs 40 … 52, 1 … 20 would otherwise be sorted with its spring before its autumn.
+    """
+    for rows in (range(len(parts)), range(len(parts) - 1, -1, -1)):
+        for place, (before, row) in enumerate(pairwise(rows), 1):
+            year, number = parts[before]
+            if number in last and parts[row] == (year, 1):
+                early, late = (
+                    [parts[r] for r in side if parts[r][0] == year] for side in (rows[:place], rows[place:])
+                )
+                if len(early) > 1 and late + early == sorted(late + early) and late[-1] < early[0]:
+                    return row
+                break
+    return None

@@ -158,7 +158,7 @@ class _Converter:
                 raise self._error(
                     key,
                     f"'{key.value:.40}' stands alone inside {{…}}",
-                    "Put a space after each colon, write numbers without commas, and quote text that has one.",
+                    "Put a space after each colon, drop commas from numbers, and quote text that has one.",
                 )
             elif key.value in section:
                 first = section.places[key.value].line
