@@ -6,8 +6,8 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.metadata import version
 
+from identiflow import __version__
 from identiflow.errors import InputError
 
 _COMMANDS = {
@@ -51,7 +51,7 @@ def _parser(chosen: str | None) -> argparse.ArgumentParser:
         description="Which parameters of a compartmental model do the data determine?",
         epilog="To begin: identiflow new outbreak --data cases.csv",
     )
-    parser.add_argument("--version", action="version", version=f"identiflow {version('identiflow')}")
+    parser.add_argument("--version", action="version", version=f"identiflow {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
