@@ -1,0 +1,126 @@
+"""What lies ahead: predictions, interventions, and the worth of further measurements."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from identiflow.report.figures.canvas import (
+    BLUE,
+    DASHED,
+    GREY,
+    INK,
+    LETTER,
+    PALE,
+    PALE_BLUE,
+    SKY,
+    legend,
+    name_margin,
+    panels,
+)
+from identiflow.report.figures.heatmap import cells, colour_bar
+from identiflow.report.figures.scales import linear, suited
+from identiflow.report.figures.subject import Subject
+from identiflow.report.notation import figure_name, figure_text
+
+_MOST_OPTIONS = 14
+_MOST_POINTS = 400
+_OPTIONS = {"observable": "Observe {}", "longer": "{}, twice as long", "denser": "{}, twice as often"}
+
+
+def predictions(subject: Subject) -> Figure:
+    every = subject.observations.series
+    figure, axes = panels(len(every), 2, 1.9, top=0.2, gap=0.8)
+    entries: dict[str, Any] = {}
+    for each, series in zip(axes, every, strict=True):
+        rows = subject.table("predictions", observable=series.observable)
+        x = subject.when(rows["time"])
+        entries |= subject.plot_data(each, series)
+        entries["Best fit"] = each.plot(x, rows["best"], color=BLUE)[0]
+        band = each.fill_between(x, rows["lower"], rows["upper"], color=PALE_BLUE, lw=0)
+        entries["All fits that the data allow"] = band
+        last = subject.when([series.times[-1]])[0]
+        entries["Last observation"] = each.axvline(last, color=GREY, lw=0.8, ls=DASHED)
+        subject.series_axes(each, series, 6 if len(every) > 1 else 9)
+    legend(figure, entries)
+    return figure
+
+
+def interventions(subject: Subject) -> Figure:
+    """For each, its curves, and its effect against the parameter that goes with the effect most."""
+    pairs = list(subject.table("intervention_curves").groupby(["intervention", "observable"], sort=False))
+    figure, axes = panels(2 * len(pairs), 2, 1.9, top=0.2, gap=0.8)
+    entries: dict[str, Any] = {}
+    for ((name, observable), curves), course, effect in zip(pairs, axes[::2], axes[1::2], strict=True):
+        series = next(each for each in subject.observations.series if each.observable == observable)
+        entries |= subject.plot_data(course, series)
+        for index, rows in curves.groupby("set"):
+            x, best = subject.when(rows["time"]), index == 0
+            without = course.plot(x, rows["baseline"], color=PALE, lw=1.2, zorder=1)[0]
+            entries["Without it"] = without
+            label = "With it: best fit" if best else "With it: other fits that the data allow"
+            entries[label] = course.plot(
+                x,
+                rows["value"],
+                color=BLUE if best else SKY,
+                lw=1.8 if best else 0.7,
+                zorder=2.5 if best else 2,
+            )[0]
+        subject.series_axes(course, series)
+        course.set_title(f"{figure_text(str(name), 22)}: {subject.series_title(series.observable, 24)}")
+
+        sets = subject.table("intervention_sets", intervention=name, observable=observable)
+        sets = sets.dropna(subset="averted_percent")
+        ranks = (
+            sets[[f"estimate.{each}" for each in subject.estimate]].rank().loc[:, lambda r: r.nunique() > 1]
+        )
+        driver = subject.estimate[0]
+        if ranks.shape[1] and sets["averted_percent"].nunique() > 1:
+            driver = str(ranks.corrwith(sets["averted_percent"].rank()).abs().idxmax()).removeprefix(
+                "estimate."
+            )
+        x, y = sets[f"estimate.{driver}"], sets["averted_percent"]
+        suited(effect, "x", x, 4)
+        stride = 1 + len(sets) // _MOST_POINTS
+        shown = sets.index[::stride].union([y.idxmin(), y.idxmax()])
+        effect.plot(x[shown], y[shown], "o", color=SKY, ms=3, mew=0)
+        effect.plot(x.iloc[0], y.iloc[0], "o", color=BLUE, mec=INK, ms=5)
+        effect.set(
+            title="Its effect under each fit", xlabel=subject.quantity_label(driver), ylabel="Averted (%)"
+        )
+        effect.set_ylim(min(y.min(), 0) - 4, max(y.max(), 100) + 4)
+        linear(effect.yaxis, 6)
+    legend(figure, entries)
+    return figure
+
+
+def measurements(subject: Subject) -> Figure:
+    table = subject.table("measurements")
+    targets = list(table["target"].unique())
+    gains = table.pivot(index=["kind", "measurement"], columns="target", values="narrowing")[targets]
+    gains = gains.loc[gains.mean(axis=1).sort_values(ascending=False, kind="stable").index[:_MOST_OPTIONS]]
+    labels = [
+        f"Measure {figure_name(str(name))}"
+        if kind == "parameter"
+        else _OPTIONS[kind].format(figure_text(str(name), 24))
+        for kind, name in gains.index
+    ]
+    left = 0.2 + LETTER * max(12 if "$" in label else len(label) for label in labels)
+    figure, (axes,) = panels(
+        1,
+        1,
+        max(0.21 * len(gains), 0.9),
+        left=left,
+        right=0.8,
+        below=name_margin(targets),
+        top=-0.15,
+        widest=0.6 * len(targets),
+    )
+    cells(axes, np.maximum(gains.to_numpy(), 0), (0, 100), ".0f")
+    axes.set_yticks(range(len(gains)), labels)
+    upright = len(targets) <= 12 and name_margin(targets) < 0.6
+    axes.set_xticks(
+        range(len(targets)), [figure_name(str(t)) for t in targets], rotation=0 if upright else 90, size=8.5
+    )
+    colour_bar(axes, (0, 100), "Narrowing (%)")
+    return figure

@@ -1,0 +1,133 @@
+"""The flows between compartments, read off the equations.
+
+A term that leaves one state and enters another is a transfer. What is left over enters or leaves the system.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import sympy
+
+from identiflow.model.expressions import TIME
+from identiflow.model.model import Model
+
+_TOTAL = 3  # a sum of this many states is a population, whose parts are not drawn as drivers
+
+
+@dataclass(frozen=True)
+class Flow:
+    source: str | None  # None for an inflow
+    target: str | None  # None for an outflow
+    rate: sympy.Expr  # per head of the source, where the flow is proportional to it
+    per_head: bool
+    drivers: tuple[str, ...]  # other states that raise the rate without being used up
+
+
+def find_flows(model: Model) -> list[Flow]:
+    terms = _Terms(model)
+    totals: dict[tuple[str | None, str | None], sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
+    for moving, coefficients in terms.by_moving_part().items():
+        for source, target, coefficient in terms.matched(moving, coefficients):
+            totals[source, target] += coefficient * moving
+    flows = []
+    for (source, target), total in totals.items():
+        own = sympy.Symbol(source) if source else sympy.S.One
+        per_head = bool(source) and all(
+            own in sympy.Mul.make_args(t) for t in sympy.Add.make_args(sympy.expand_mul(total))
+        )
+        rate = sympy.factor_terms(sympy.expand_mul(total / own) if per_head else total)
+        drivers = [state for state in terms.drivers(rate) if state != source and (source or state != target)]
+        if len(drivers) >= _TOTAL and not (source and target):
+            drivers = []
+        flows.append(Flow(source, target, rate, per_head, tuple(drivers)))
+    return flows
+
+
+class _Terms:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.definitions: dict[sympy.Symbol, sympy.Expr] = {}
+        written = {sympy.Symbol(name): value for name, value in model.written.definitions.items()}
+        for symbol, value in written.items():
+            while value.free_symbols & written.keys():
+                value = value.xreplace(written)
+            self.definitions[symbol] = value
+        self.states = {sympy.Symbol(state) for state in model.states}
+        varying = self.states | {TIME}
+        self.moving = varying | {
+            name for name, value in self.definitions.items() if value.free_symbols & varying
+        }
+        # Signs are read at typical values. A parameter that is 0 there still has its arrow.
+        self.typical = {
+            sympy.Symbol(name): sympy.Float(each.value or sum(each.range or (0, 0)) / 2 or 1e-3)
+            for name, each in model.parameters.items()
+        }
+
+    def by_moving_part(self) -> dict[sympy.Expr, dict[str, sympy.Expr]]:
+        """For each product of states, its coefficient in each equation."""
+        table: dict[sympy.Expr, dict[str, sympy.Expr]] = defaultdict(
+            lambda: defaultdict(lambda: sympy.S.Zero)
+        )
+        for state, rate in self.model.written.equations.items():
+            for term in sympy.Add.make_args(rate):
+                for coefficient, moving in self._pieces(term, sympy.Symbol(state)):
+                    table[moving][state] += coefficient
+        return table
+
+    def matched(
+        self, moving: sympy.Expr, coefficients: dict[str, sympy.Expr]
+    ) -> Iterator[tuple[str | None, str | None, sympy.Expr]]:
+        losses = {state: -c for state, c in coefficients.items() if self._value(c) < 0}
+        for target, gain in coefficients.items():
+            if target in losses or gain == 0:
+                continue
+            sources = [state for state, loss in losses.items() if self._is_share(gain, loss, moving, state)]
+            if sources:
+                losses[sources[0]] = sympy.expand_mul(losses[sources[0]] - gain)
+            yield (sources[0] if sources else None), target, gain
+        yield from ((state, None, loss) for state, loss in losses.items() if loss != 0)
+
+    def drivers(self, rate: sympy.Expr) -> list[str]:
+        found = _above_the_line(rate.xreplace(self.definitions))
+        return [state for state in self.model.states if sympy.Symbol(state) in found]
+
+    def _pieces(self, term: sympy.Expr, own: sympy.Symbol) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
+        coefficient, moving = term.as_independent(*self.moving, as_Add=False)
+        sums = [
+            factor
+            for factor in sympy.Mul.make_args(moving)
+            if factor.is_Add and factor.free_symbols & self.moving
+        ]
+        # Births in proportion to a whole population, or slowed by crowding, are one inflow and move nobody.
+        is_birth = self._value(coefficient) > 0 and any(each.has(own) for each in sums)
+        if not sums or (is_birth and not self._is_replacement(moving, own)):
+            yield coefficient, moving
+            return
+        for part in sums[0].args:
+            yield from self._pieces(coefficient * (moving / sums[0]) * part, own)
+
+    def _is_replacement(self, moving: sympy.Expr, own: sympy.Symbol) -> bool:
+        """Whether this is a difference such as N − S, which holds births and deaths at once."""
+        return bool(moving.is_Add and -own in moving.args)
+
+    def _is_share(self, gain: sympy.Expr, loss: sympy.Expr, moving: sympy.Expr, source: str) -> bool:
+        """Shedding at the rate ξ·I takes nobody out of I, although I also loses γ·I."""
+        if loss == 0 or self._value(gain) > self._value(loss) * (1 + 1e-9):
+            return False
+        return bool(
+            moving != sympy.Symbol(source)
+            or gain.free_symbols & loss.free_symbols
+            or (loss - gain).is_number
+            or gain in loss.args
+        )
+
+    def _value(self, coefficient: sympy.Expr) -> float:
+        value = coefficient.xreplace(self.definitions).xreplace(self.typical).evalf()
+        return float(value) if value.is_extended_real and value.is_number else 0.0
+
+
+def _above_the_line(expression: sympy.Expr) -> set[sympy.Symbol]:
+    if expression.is_Pow and expression.exp.is_negative:
+        return set()
+    return {expression} if expression.is_Symbol else set().union(*map(_above_the_line, expression.args))

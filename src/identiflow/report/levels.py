@@ -1,0 +1,41 @@
+"""Noise models in words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from identiflow.analyses.evidence import number
+
+_KINDS = {
+    "normal": "normal noise",
+    "relative": "relative normal noise",
+    "power": "normal noise with a power-law variance",
+    "lognormal": "lognormal noise",
+    "poisson": "Poisson noise",
+    "negative_binomial": "negative-binomial noise",
+    "residuals": "resampled residuals",
+}
+
+
+def noise_kind(noise: Mapping[str, Any]) -> str:
+    exponent = f" (exponent {noise['exponent']:g})" if noise["kind"] == "power" else ""
+    return _KINDS[noise["kind"]] + exponent
+
+
+def noise_level(noise: Mapping[str, Any]) -> str:
+    """Empty for a noise that has no level."""
+    if noise.get("sd") is not None:
+        relative = noise["kind"] == "relative" or noise.get("exponent") == 1
+        return f"sd {number(100 * noise['sd'])}%" if relative else f"sd {number(noise['sd'])}"
+    if noise["kind"] != "negative_binomial":
+        return ""
+    return f"dispersion {number(noise.get('dispersion') or float('inf'))}"
+
+
+def level_labels(monte_carlo: Mapping[str, Any]) -> list[str]:
+    """A short label for each level in monte_carlo.json."""
+    labels = []
+    for noises in monte_carlo["noise"]:
+        levels = {noise_level(noise) for noise in noises.values()} - {""}
+        kinds = " and ".join(dict.fromkeys(map(noise_kind, noises.values())))
+        labels.append(f"Noise {levels.pop()}" if len(levels) == 1 else kinds[0].upper() + kinds[1:])
+    return labels

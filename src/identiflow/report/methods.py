@@ -1,0 +1,206 @@
+"""A methods paragraph for a paper, from the settings that a scenario was run with."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any
+
+from identiflow.analyses.evidence import listed, number
+from identiflow.report.levels import noise_kind, noise_level
+from identiflow.report.rendering import counted
+from identiflow.results import Findings
+from identiflow.study.observations import Observations
+from identiflow.study.scenario import Scenario
+
+# as cited: in full
+REFERENCES = {
+    "Berthomieu et al. 2021": "Berthomieu J, Eder C, Safey El Din M (2021). msolve: a library for solving "
+    "polynomial systems. Proceedings of ISSAC 2021: 51–58.",
+    "Hong et al. 2020": "Hong H, Ovchinnikov A, Pogudin G, Yap C (2020). Global identifiability of differential "
+    "models. Communications on Pure and Applied Mathematics 73(9): 1831–1879.",
+    "McKay et al. 1979": "McKay MD, Beckman RJ, Conover WJ (1979). A comparison of three methods for selecting "
+    "values of input variables in the analysis of output from a computer code. Technometrics 21(2): 239–245.",
+    "Miao et al. 2011": "Miao H, Xia X, Perelson AS, Wu H (2011). On identifiability of nonlinear ODE models and "
+    "applications in viral dynamics. SIAM Review 53(1): 3–39.",
+    "Raue et al. 2009": "Raue A, Kreutz C, Maiwald T, Bachmann J, Schilling M, Klingmüller U, Timmer J (2009). "
+    "Structural and practical identifiability analysis of partially observed dynamical models by exploiting "
+    "the profile likelihood. Bioinformatics 25(15): 1923–1929.",
+    "Saltelli et al. 2010": "Saltelli A, Annoni P, Azzini I, Campolongo F, Ratto M, Tarantola S (2010). Variance "
+    "based sensitivity analysis of model output. Design and estimator for the total sensitivity index. "
+    "Computer Physics Communications 181(2): 259–270.",
+    "Sedoglavic 2002": "Sedoglavic A (2002). A probabilistic algorithm to test local algebraic observability in "
+    "polynomial time. Journal of Symbolic Computation 33(5): 735–755.",
+    "Steinebach 2023": "Steinebach G (2023). Construction of Rosenbrock–Wanner method Rodas5P and numerical "
+    "benchmarks within the Julia Differential Equations package. BIT Numerical Mathematics 63: 27.",
+    "Transtrum and Sethna 2012": "Transtrum MK, Sethna JP (2012). Improvements to the Levenberg-Marquardt "
+    "algorithm for nonlinear least-squares minimization. arXiv:1201.5885.",
+    "Tuncer and Le 2018": "Tuncer N, Le TT (2018). Structural and practical identifiability analysis of outbreak "
+    "models. Mathematical Biosciences 299: 1–18.",
+    "van den Driessche and Watmough 2002": "van den Driessche P, Watmough J (2002). Reproduction numbers and "
+    "sub-threshold endemic equilibria for compartmental models of disease transmission. Mathematical "
+    "Biosciences 180: 29–48.",
+    "Xiao et al. 2018": "Xiao S, Lu Z, Wang P (2018). Multivariate global sensitivity analysis based on distance "
+    "components decomposition. Risk Analysis 38(12): 2703–2721.",
+}
+_OPTIMISERS = {
+    "levenberg_marquardt": "a bounded Levenberg–Marquardt method with geodesic acceleration "
+    "(Transtrum and Sethna 2012)",
+    "nelder_mead": "SciPy's Nelder–Mead method",
+    "slsqp": "SciPy's SLSQP method",
+}
+
+
+@dataclass(frozen=True)
+class Methods:
+    paragraph: str
+    references: list[str]
+
+
+def describe_methods(scenario: Scenario, observations: Observations | None, findings: Findings) -> Methods:
+    """Only the steps that gave a result are described."""
+    summaries = findings.summaries
+    sentences = [*_model(scenario, observations)]
+    steps = {
+        "structural": _structural,
+        "fit": _fit,
+        "profile": _profile,
+        "fisher": _fisher,
+        "monte_carlo": _monte_carlo,
+        "sensitivity": _sensitivity,
+        "predictions": _predictions,
+    }
+    for step, describe in steps.items():
+        if step in summaries:
+            sentences += describe(scenario, summaries[step])
+    if "measurements" in findings.tables:
+        sentences.append(
+            "Further measurements were ranked by the fall in standard errors that the Fisher information predicts."
+        )
+    sentences.append(
+        f"Analyses were run with identiflow {version('identiflow')} (random seed {scenario.seed})."
+    )
+    paragraph = " ".join(sentences)
+    return Methods(paragraph, [full for cited, full in REFERENCES.items() if cited in paragraph])
+
+
+def _model(scenario: Scenario, observations: Observations | None) -> Iterator[str]:
+    model = scenario.model
+    solved = ", solved by the Rosenbrock method Rodas5P (Steinebach 2023)" if observations else ""
+    yield f"The model has {counted(len(model.states), 'ordinary differential equation')}{solved}."
+    if model.infected:
+        yield "R0 is the spectral radius of the next-generation matrix (van den Driessche and Watmough 2002)."
+    for series in observations.series if observations else ():
+        data = f"{counted(len(series.times), 'value')} of {series.observable} ({model.observables[series.observable].kind})"
+        if simulation := scenario.data[series.observable].simulate:
+            noise = _noise(simulation.noise.model_dump()) if simulation.noise else "no noise"
+            yield f"We simulated {data} at known parameter values, with {noise}."
+        else:
+            yield f"The data were {data}."
+
+
+def _noise(noise: Mapping[str, Any]) -> str:
+    return noise_kind(noise) + (f" ({level})" if (level := noise_level(noise)) else "")
+
+
+def _structural(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
+    known = scenario.analyses.structural.known_initial
+    initial = "the declared initial values" if summary["initial"] == "declared" else "unknown initial values"
+    if known and summary["initial"] != "declared":
+        initial += f" (but for {listed(known)})"
+    yield (
+        f"Local structural identifiability from {listed(summary['observed'])}, with {initial}, was tested by the "
+        "rank of the outputs' Taylor coefficients at a random point (Sedoglavic 2002)."
+    )
+    if summary["global_test"]:
+        yield (
+            "Global identifiability was tested with Gröbner bases modulo two primes (Hong et al. 2020), "
+            "computed by msolve (Berthomieu et al. 2021)."
+        )
+
+
+def _fit(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
+    noises = summary["noise"]
+    assumed = [
+        noise_kind(noise)
+        + (f" for {name}" if len(noises) > 1 else "")
+        + (
+            f" ({noise_level(noise)}, {'estimated' if noise['estimated'] else 'given'})"
+            if noise_level(noise)
+            else ""
+        )
+        for name, noise in noises.items()
+    ]
+    gls = any(noise["objective"] == "gls" for noise in noises.values())
+    yield (
+        f"We estimated {counted(summary['n_parameters'], 'parameter')} within fixed ranges by "
+        f"{'generalised least squares' if gls else 'maximum likelihood'}, assuming independent {listed(assumed)}."
+    )
+    rule = (
+        "inside the 95% likelihood threshold"
+        if summary["keep"] == "likelihood"
+        else f"within {number(100 * summary['keep'])}% of the best squared error"
+    )
+    yield (
+        f"The search used {_OPTIMISERS[scenario.analyses.fit.optimiser]} from "
+        f"{counted(summary['starts'], 'Latin-hypercube start')} (McKay et al. 1979), of which "
+        f"{summary['converged']:,} converged; we kept {counted(summary['kept'], 'fit')} {rule}."
+    )
+
+
+def _profile(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
+    yield (
+        f"{100 * summary['confidence']:g}% confidence intervals come from profile likelihoods (Raue et al. 2009), "
+        f"followed from each distinct good optimum until −2 log L rose by {summary['thresholds']['pointwise']:.2f} "
+        "or the range ended."
+    )
+    if summary["beat_fit"]:
+        yield "A profile found a better optimum than the multistart, and intervals are measured from it."
+
+
+def _fisher(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
+    yield "The Fisher information matrix was computed from exact sensitivities at the best multistart fit."
+
+
+def _monte_carlo(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
+    settings, levels = scenario.analyses.monte_carlo, summary["noise"]
+    drawn = []
+    for name, noise in levels[0].items():
+        sizes = [size for level in levels if (size := noise_level(level[name]))]
+        where = f" on the {settings.draw_on}" if scenario.model.observables[name].kind == "cumulative" else ""
+        drawn.append(noise_kind(noise) + where + (f" ({', '.join(sizes)})" if sizes else ""))
+    starts = {
+        "truth": "the true values",
+        "near": f"random values within {number(100 * settings.spread)}% of the truth",
+        "random": "random values in the ranges",
+    }
+    yield (
+        f"For Monte Carlo analysis (Miao et al. 2011), {counted(summary['replicates'], 'data set')}"
+        f"{' at each noise level' if len(levels) > 1 else ''} {'was' if summary['replicates'] == 1 else 'were'} "
+        f"drawn around {'the true curve' if scenario.is_simulated else 'the best fit'} with "
+        f"{listed(dict.fromkeys(drawn))}, and fitted from "
+        f"{'given values' if isinstance(settings.start, dict) else starts[settings.start]} with "
+        f"{_OPTIMISERS[settings.optimiser]}."
+    )
+    relative = all(
+        n["kind"] in ("relative", "lognormal") or n.get("exponent") == 1 for n in levels[0].values()
+    )
+    rule = ", and compared with the noise level (Tuncer and Le 2018)" if relative else ""
+    yield f"The average relative error (ARE) of each quantity was computed{rule}."
+    if summary["audited"]:
+        yield f"As an audit of the optimiser, we refitted {counted(summary['audited'], 'data set')} from dispersed starts."
+
+
+def _sensitivity(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
+    yield (
+        "Sobol indices (Saltelli et al. 2010), with variances summed over time, and distance-based indices "
+        f"(Xiao et al. 2018) were estimated from {scenario.analyses.sensitivity.samples:,} base samples, "
+        "uniform over the ranges."
+    )
+
+
+def _predictions(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
+    what = "Predictions and the effects of interventions" if scenario.interventions else "Predictions"
+    yield (
+        f"{what} are ranges over {counted(summary['sets'], 'parameter set')}: the kept fits and the profile "
+        "points within the confidence threshold."
+    )

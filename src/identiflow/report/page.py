@@ -1,0 +1,140 @@
+"""The report of a study: one HTML file that needs nothing else."""
+
+import math
+import re
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+from markupsafe import Markup
+
+from identiflow.analyses.evidence import number, span
+from identiflow.report.claims import group_claims
+from identiflow.report.comparison import compare, families
+from identiflow.report.equations import model_equations, r0_formula
+from identiflow.report.figures import diagram
+from identiflow.report.figures import scenarios as side_by_side
+from identiflow.report.figures.canvas import Drawing, save_figures
+from identiflow.report.levels import noise_kind, noise_level
+from identiflow.report.notation import html_formula, html_name, html_sentence
+from identiflow.report.rendering import render
+from identiflow.report.scenario_view import ScenarioView, distinct_models
+from identiflow.results import Findings, atomic, write_json
+from identiflow.study.ingest import start_warning
+from identiflow.study.load import Study
+from identiflow.study.observations import Observations
+
+_OWN_FIGURE = re.compile(r"(model|intervals|kept_fits|structural)_\d+\.(svg|pdf)")
+
+
+def write_report(
+    study: Study,
+    folder: Path,
+    *,
+    findings: Mapping[str, Findings],
+    observations: Mapping[str, Observations],
+    comparison: pd.DataFrame,
+    reproduction: pd.DataFrame | None = None,
+) -> None:
+    """Write report.html, report.json for the index, and the study's own figures.
+
+    The scenarios' figures are taken from folder/<scenario>/figures. One without findings is shown as missing.
+    """
+    models, model_numbers = distinct_models(study.scenarios)
+    views = [
+        ScenarioView(scenario, findings.get(name), observations.get(name), model_numbers[name])
+        for name, scenario in study.scenarios.items()
+    ]
+    finished = [view for view in views if view.is_finished]
+    groups = families(finished)
+    drawings = {
+        f"model_{n}": partial(diagram.compartment_diagram, model) for n, model in enumerate(models, 1)
+    }
+    _draw(study, groups, dict(drawings), folder / "figures")
+
+    html = render(
+        "report.html",
+        {
+            "name": html_name,
+            "formula": html_formula,
+            "sentence": html_sentence,
+            "number": _number,
+            "span": span,
+            "text": _text,
+            "noise_kind": noise_kind,
+            "noise_level": noise_level,
+            "picture": partial(_picture, folder),
+        },
+        study=study,
+        views=views,
+        lead=(finished or views)[0],
+        start_warning=start_warning(study.scenarios, observations),
+        models=[{"model": m, "equations": model_equations(m), "r0": r0_formula(m)} for m in models],
+        comparison=compare(finished, comparison) if len(views) > 1 else None,
+        families=groups,
+        claims=None if reproduction is None or reproduction.empty else group_claims(reproduction),
+        limits={"states": diagram.MOST_STATES, "flows": diagram.MOST_FLOWS},
+    )
+    with atomic(folder / "report.html") as partial_file:
+        partial_file.write_bytes(html.encode())
+    write_json(_summary(study, views, reproduction), folder / "report.json")
+
+
+def _draw(study: Study, groups: list[list[ScenarioView]], drawings: dict[str, Drawing], folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for stale in [file for file in folder.iterdir() if _OWN_FIGURE.fullmatch(file.name)]:
+        stale.unlink()
+    for index, group in enumerate(groups, 1):
+        found = {view.name: view.findings for view in group}
+        drawings[f"intervals_{index}"] = partial(side_by_side.intervals, found)
+        drawings[f"kept_fits_{index}"] = partial(side_by_side.kept_fits, study.scenarios, found)
+        drawings[f"structural_{index}"] = partial(side_by_side.structural_verdicts, found)
+    save_figures(drawings, folder)
+
+
+def _picture(folder: Path, stem: str) -> dict[str, Any] | None:
+    """A figure to embed, with its size in CSS pixels so that the page does not jump as it loads."""
+    file = folder / f"{stem}.svg"
+    if not file.is_file():
+        return None
+    svg = file.read_text(encoding="utf-8")
+    width, height = (
+        round(1.6 * float(size)) for size in re.findall(r'(?:width|height)="([\d.]+)pt"', svg)[:2]
+    )
+    # Far shorter than base64. The template puts it in double quotes, so the SVG gets single ones.
+    swapped = svg.replace("'", "&apos;").replace('"', "'")
+    uri = Markup("data:image/svg+xml," + quote(swapped, safe=" '<>=/:;,()-._"))
+    return {"uri": uri, "width": width, "height": height, "link": quote(stem)}
+
+
+def _number(value: float | None, digits: int = 3) -> str:
+    return "–" if value is None or math.isnan(value) else number(value + 0.0, digits)
+
+
+def _text(cell: object) -> str:
+    """An empty cell of a table is read as NaN."""
+    return "" if cell is None or cell != cell else str(cell)
+
+
+def _summary(study: Study, views: list[ScenarioView], reproduction: pd.DataFrame | None) -> dict[str, Any]:
+    return {
+        "title": study.title,
+        "description": study.description,
+        "scenarios": [
+            {
+                "name": view.name,
+                "title": view.title,
+                "anchor": view.anchor,
+                "finished": view.is_finished,
+                "simulated": bool(view.simulated),
+                "headline": view.headline if view.is_finished else "",
+                "tally": view.tally,
+                "warnings": len(view.warnings),
+            }
+            for view in views
+        ],
+        "claims": {} if reproduction is None else dict(reproduction["outcome"].value_counts()),
+    }
