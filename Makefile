@@ -24,7 +24,7 @@ test-slow: engine
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m slow
 
 test-cluster: engine
-	tests/cluster/with-slurm $(BIN)/pytest -m cluster tests/cluster
+	tests/workflow/with-slurm $(BIN)/pytest -m cluster tests/workflow
 
 test-install: install
 	bash tests/install/check_install.sh

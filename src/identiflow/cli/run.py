@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import get_args
 
 from identiflow.analyses.preflight import check_study
+from identiflow.cli.progress import Progress
 from identiflow.errors import InputError, suggest
 from identiflow.model.document import read_document
 from identiflow.model.validation import validate
 from identiflow.study.settings import Effort
 from identiflow.workflow.config import RunConfig, distinct_studies
-from identiflow.workflow.failures import AGAIN
 from identiflow.workflow.launch import run_studies, snakemake_command
 from identiflow.workflow.layout import PROJECT
 from identiflow.workflow.summary import summary
@@ -22,12 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s STUDY... [options] [-- SNAKEMAKE OPTIONS]"
     parser.epilog = "With --profile, or options after --, Snakemake's own output is shown."
     parser.add_argument("studies", nargs="*", type=Path, metavar="STUDY", help="a study file")
-    parser.add_argument("--cores", type=_positive, metavar="N", help="default: all")
+    parser.add_argument("--cores", type=positive, metavar="N", help="default: all")
     parser.add_argument("--effort", choices=get_args(Effort), help="default: standard")
     parser.add_argument("--directory", type=Path, default=Path(), metavar="DIR", help="write to DIR/results")
     parser.add_argument("--configfile", type=Path, metavar="FILE", help="a file that lists the studies")
     parser.add_argument("--profile", help="submit to a cluster: slurm, generic, or a folder of your own")
-    parser.add_argument("--chunk-size", type=_positive, metavar="N", help="fits in one job")
+    parser.add_argument("--chunk-size", type=positive, metavar="N", help="fits in one job")
     parser.set_defaults(passed_on=[])
 
 
@@ -46,23 +46,17 @@ def execute(options: argparse.Namespace) -> int:
 
     names = [path.stem for path in paths]
     print(f"Running {', '.join(names)} at {config.effort} effort.", flush=True)
-    progress = _Progress()
-    try:
+    with Progress() as progress:
         results = run_studies(
             paths, options.directory, config.effort, options.cores, progress.show, config.chunk_size
         )
-    except KeyboardInterrupt:
-        print(f"\nStopped. {AGAIN}", file=sys.stderr)
-        raise
-    finally:
-        progress.end()
     if not progress.shown:
         print("Nothing to be done: the results are up to date.")
     print(summary(results, names))
     return 0
 
 
-def _positive(text: str) -> int:
+def positive(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"expected a whole number from 1 up; got '{text}'")
     return int(text)
@@ -97,30 +91,3 @@ def _profile(name: str) -> Path:
     if name in bundled:
         return bundled[name]
     raise InputError(f"'{name}' is neither a bundled profile nor a folder", hint=suggest(name, bundled))
-
-
-class _Progress:
-    """One line that is written over on a terminal; elsewhere, a line for each tenth of the jobs."""
-
-    def __init__(self) -> None:
-        self.shown = False
-        self._tenths, self._is_open = 0, False
-
-    def show(self, line: str) -> None:
-        self.shown = True
-        if not line[0].isdigit():
-            self.end()
-            print(line, flush=True)
-        elif sys.stdout.isatty():
-            print(f"\r{line}\033[K", end="", flush=True)
-            self._is_open = True
-        else:
-            done, _, total = line.split()[:3]
-            if (tenths := 10 * int(done) // int(total)) > self._tenths:
-                self._tenths = tenths
-                print(line, flush=True)
-
-    def end(self) -> None:
-        if self._is_open:
-            print()
-        self._is_open = False

@@ -72,7 +72,8 @@ def _files_of(module: str) -> tuple[Path, ...]:
         return ()
     renders = "jinja2" in imported_modules(file)
     templates = (file.parent / "templates").rglob("[!.]*.*") if renders else ()
-    return file, file.with_name("__init__.py"), *templates
+    # The top package's own file only offers the notebook functions, which import everything.
+    return tuple({file, file.with_name("__init__.py"), *templates} - {PACKAGE / "__init__.py"})
 
 
 @cache

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from identiflow.data.source import Remote
+from identiflow.model.build import bundled_models
 from identiflow.study.load import Study
 from identiflow.study.scenario import Scenario
 from identiflow.workflow.fingerprints import sha256, source_fingerprint
@@ -42,19 +43,24 @@ def provenance(study: Study, effort: str, folder: Path) -> dict[str, Any]:
 
 
 def inputs(study: Study) -> list[dict[str, str]]:
-    """Each study, model and data file once: its `path` or its `url`, and its hash."""
-    sources = [
-        series.file
-        for scenario in study.scenarios.values()
-        for series in scenario.data.values()
-        if series.file and has_data(scenario.steps)
+    """Each study, model and data file once: its `path`, `url` or `bundled` name, and its hash."""
+    bundled = {file: name for name, file in bundled_models().items()}
+
+    def local(file: Path) -> dict[str, str]:
+        place = {"bundled": bundled[file]} if file in bundled else {"path": os.path.relpath(file)}
+        return place | {"sha256": sha256(file)}
+
+    data = [
+        file.model_dump() if isinstance(file, Remote) else local(Path(file)) for file in data_files(study)
     ]
-    return [
-        source.model_dump()
-        if isinstance(source, Remote)
-        else {"path": os.path.relpath(source), "sha256": sha256(Path(source))}
-        for source in dict.fromkeys([*map(str, study.files), *sources])
-    ]
+    return [*map(local, study.files), *data]
+
+
+def data_files(study: Study) -> list[str | Remote]:
+    scenarios = [scenario for scenario in study.scenarios.values() if has_data(scenario.steps)]
+    return list(
+        dict.fromkeys(series.file for each in scenarios for series in each.data.values() if series.file)
+    )
 
 
 def _settings(scenario: Scenario) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""One file that holds studies, their results, and all that is needed to make those again."""

@@ -1,0 +1,145 @@
+"""Whether two runs of a study agree.
+
+Another processor rounds differently. That barely moves what the data determine, but can send a fit to
+quite another point of a flat valley. So each table is compared only in what does not depend on that point.
+"""
+
+import filecmp
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from identiflow.archive.tolerances import RULES, Rule, Scope, Tolerance
+from identiflow.results import Findings, read_findings, read_json, read_table
+
+
+@dataclass
+class Comparison:
+    identical: int = 0
+    close: int = 0
+    differences: list[str] = field(default_factory=list)
+
+
+def compare_study(archived: Path, again: Path, comparison: Comparison) -> None:
+    """Adds the tables of one study, which are those that the new run made, to `comparison`."""
+    widths: dict[Path, _Determined] = {}
+    for name in read_json(again / "provenance.json")["results"]:
+        old, new = archived / name, again / name
+        if not old.is_file():
+            comparison.differences.append(f"{old}: is missing")
+        elif filecmp.cmp(old, new, shallow=False):
+            comparison.identical += 1
+        else:
+            if new.parent not in widths:  # judged by the new run, which no alteration has touched
+                widths[new.parent] = _Determined.of(new.parent)
+            difference = _first_difference(old, new, widths[new.parent])
+            comparison.differences += [f"{old}: {difference}"] if difference else []
+            comparison.close += difference is None
+
+
+@dataclass(frozen=True)
+class _Determined:
+    widths: Mapping[str, float]  # of the interval of each quantity whose value must come out the same; or 0
+    left_open: frozenset[str]  # the quantities found to be non-identifiable
+    is_whole_point: bool  # whether every parameter is among the former
+
+    @classmethod
+    def of(cls, folder: Path) -> "_Determined":
+        names = ("verdicts.csv", "estimates.csv", "structural.csv", "intervals.csv", "fit.json")
+        findings = read_findings(file for name in names if (file := folder / name).is_file())
+        verdicts = findings.rows("verdicts")
+        widths = {
+            row["quantity"]: float(np.nan_to_num(row["upper"] - row["lower"]))
+            for row in verdicts
+            if _has_one_value(findings, row["quantity"], row["verdict"])
+        }
+        return cls(
+            widths,
+            frozenset(row["quantity"] for row in verdicts if row["verdict"].endswith("nonidentifiable")),
+            all(row["quantity"] in widths for row in verdicts if row["kind"] == "parameter"),
+        )
+
+
+def _has_one_value(findings: Findings, name: str, verdict: str) -> bool:
+    if verdict == "undetermined":  # then only if several starts, and all that were kept, found the same
+        row = findings.row("estimates", quantity=name)
+        return bool(
+            row
+            and findings.summaries["fit"]["kept"] > 2
+            and row["kept_highest"] - row["kept_lowest"] <= 1e-3 * abs(row["estimate"])
+        )
+    interval = findings.row("intervals", quantity=name, threshold="pointwise")
+    has_twins = findings.row("structural", quantity=name, **{"global": "nonidentifiable"})
+    return verdict == "identifiable" and not has_twins and not (interval and interval["pieces"] > 1)
+
+
+def _first_difference(old_file: Path, new_file: Path, determined: _Determined) -> str | None:
+    try:
+        old, new = _read(old_file), _read(new_file)
+    except ValueError:
+        return "cannot be read as a table"
+    rules = [
+        rule for rule in RULES.get(new_file.name, ()) if determined.is_whole_point or rule.scope != "point"
+    ]
+    if new_file.suffix == ".csv" and list(old.columns) != list(new.columns):
+        return "has other columns than the new table"
+    return next((found for rule in rules for found in _differences(old, new, rule, determined)), None)
+
+
+def _read(file: Path) -> pd.DataFrame:
+    """A summary counts as a table of one row."""
+    return read_table(file) if file.suffix == ".csv" else pd.json_normalize(read_json(file))
+
+
+def _differences(old: pd.DataFrame, new: pd.DataFrame, rule: Rule, determined: _Determined) -> Iterator[str]:
+    if missing := [column for column in rule.columns if column not in old]:
+        yield f"has no {missing[0]}"
+        return
+    if rule.scope == "best":
+        old, new = (table.sort_values("objective", ignore_index=True).head(1) for table in (old, new))
+    if len(old) != len(new):
+        yield f"has {len(old)} rows, and the new table {len(new)}"
+        return
+    chosen = _chosen_rows(old, new, rule.scope, determined)
+    for column, tolerance in rule.columns.items():
+        agrees = _agreement(old[column], new, column, tolerance, determined)
+        for row in np.flatnonzero(chosen & ~agrees):
+            place = (
+                f" of {new['quantity'][row]}" if "quantity" in new else f" in row {row + 1}" * (len(new) > 1)
+            )
+            yield f"{column}{place} is {old[column][row]} in the archive, but {new[column][row]} now"
+
+
+def _chosen_rows(old: pd.DataFrame, new: pd.DataFrame, scope: Scope, determined: _Determined) -> pd.Series:
+    match scope:
+        case "determined":
+            return new["quantity"].isin(list(determined.widths))
+        case "pointwise":
+            return new["quantity"].isin(list(determined.widths)) & (new["threshold"] == "pointwise")
+        case "recovered":
+            return ~new["quantity"].isin(determined.left_open) & ~new["start_dependent"].astype(bool)
+        case "within_data":
+            return ~new["beyond_data"].astype(bool)
+        case "decided":  # the global test has a deadline, which a slower machine may miss
+            return (old["global"] != "undetermined") & (new["global"] != "undetermined")
+    return pd.Series(True, index=new.index)
+
+
+def _agreement(
+    old: pd.Series, table: pd.DataFrame, column: str, tolerance: Tolerance | None, determined: _Determined
+) -> pd.Series:
+    new = table[column]
+    same = (old.astype(object) == new.astype(object)) | (old.isna() & new.isna())
+    if tolerance is None:
+        return same
+    size = pd.to_numeric(new).abs().replace(np.inf, np.nan)
+    allowed = tolerance.absolute + tolerance.relative * size
+    if tolerance.of_peak:
+        series = next(table[name] for name in ("observable", "state") if name in table)
+        allowed += tolerance.of_peak * size.groupby(series).transform("max")
+    if tolerance.of_interval:
+        allowed += tolerance.of_interval * table["quantity"].map(determined.widths).astype(float)
+    return same | ((pd.to_numeric(old, errors="coerce") - pd.to_numeric(new)).abs() <= allowed)

@@ -1,0 +1,38 @@
+"""A copy of identiflow that can be installed, with the versions of the packages that it ran with."""
+
+import re
+import shutil
+from collections.abc import Iterable, Mapping
+from importlib.metadata import distributions
+from pathlib import Path
+
+from identiflow.workflow.layout import PACKAGE, PROJECT
+
+# Named one by one, since a checkout's config/ and data/ may hold files that are not meant for the public.
+_FILES = (
+    *("Snakefile", "pyproject.toml", "requirements-msolve.txt", "README.md", "LICENSE", "CITATION.cff"),
+    *("config/config.yaml", "data/README.md"),
+)
+_FOLDERS = ("workflow", "profiles", "scripts")
+_PIN = re.compile(r"([\w.-]+)==([^\s\";]+)")
+
+
+def copy_software(target: Path, models: Iterable[Path], versions: Mapping[str, str]) -> None:
+    """`models` are the bundled ones in use, and `versions` those that provenance.json records."""
+    skipped = shutil.ignore_patterns("__pycache__", ".*", "bundle")
+    shutil.copytree(PACKAGE, target / "src" / PACKAGE.name, ignore=skipped, copy_function=shutil.copyfile)
+    for folder in _FOLDERS:
+        shutil.copytree(PROJECT / folder, target / folder, ignore=skipped, copy_function=shutil.copyfile)
+    for name in [*_FILES, *(f"config/models/{model.name}" for model in models)]:
+        (target / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(PROJECT / name, target / name)
+
+    installed = {each.name: each.version for each in distributions()}
+    used = {_canonical(name): version for name, version in (installed | dict(versions)).items()}
+    for name in ("requirements.txt", "environment.yml"):
+        pins = (PROJECT / name).read_text(encoding="utf-8")
+        (target / name).write_text(_PIN.sub(lambda pin: f"{pin[1]}=={used.get(pin[1], pin[2])}", pins))
+
+
+def _canonical(name: str) -> str:
+    return re.sub(r"[-_.]+", "-", name).lower()

@@ -1,0 +1,155 @@
+"""Folders in which the real workflow runs, as real processes, from a private copy of the project."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from datetime import date, timedelta
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+MODEL = """\
+title: Plain SIR
+parameters:
+  beta: {range: [0.1, 2], value: 0.5, description: Transmission rate}
+  gamma: {range: [0.05, 1], value: 0.25}
+  N: 1000
+equations: {S: -beta * S * I / N, I: beta * S * I / N - gamma * I}
+initial: {S: N - 5, I: 5}
+observables: {cases: {incidence: beta * S * I / N}}
+infected: [I]
+new_infections: {I: beta * S * I / N}
+disease_free: {S: N}
+"""
+COUNTS = [3, 2, 5, 4, 8, 7, 12, 11, 17, 21, 22, 29, 31, 38, 37, 44, 42, 45, 41, 43, 37, 35, 30, 29, 22]
+FIT_ONLY = """\
+model: model.yaml
+data: {cases: {file: cases.csv, time: date, value: cases, noise: poisson}}
+steps: [fit]
+"""
+STUDY = """\
+title: An outbreak
+model: model.yaml
+data: {cases: {file: cases.csv, time: date, value: cases, noise: poisson}}
+analyses:
+  fit: {starts: 6}
+  sensitivity: {samples: 512}
+  monte_carlo: {replicates: 6}
+interventions:
+  distancing: {from: 10, set: {beta: 0.5 * beta}}
+scenarios:
+  counts: {}
+  algebra: {steps: [structural]}
+claims:
+  - {claim: Observations, source: Counted, scenario: counts, value: fit.n_observations, published: 25}
+"""
+
+
+class Folder:
+    """A user's folder. `done` names the jobs that the latest command ran, as <study>/<scenario>/<rule>."""
+
+    def __init__(self, path, project):
+        self.path, self.project, self.done = path, project, set()
+
+    def __truediv__(self, name):
+        return self.path / name
+
+    def edit(self, name, old, new):
+        file = self.path / name
+        assert old in file.read_text()
+        file.write_text(file.read_text().replace(old, new))
+
+    def start(self, *command, **options):
+        environment = os.environ | {"PYTHONPATH": str(self.project / "src"), **options.pop("env", {})}
+        return subprocess.Popen(
+            command,
+            cwd=self.path,
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            **options,
+        )
+
+    def call(self, *command, fails=False, **options):
+        before = self._logs()
+        with self.start(*command, **options) as process:
+            output = process.communicate()[0]
+        assert bool(process.returncode) == fails, output
+        assert "Traceback" not in output, output
+        self.done = {name for name, time in self._logs().items() if before.get(name) != time}
+        return output
+
+    def identiflow(self, *arguments, **options):
+        return self.call(sys.executable, "-m", "identiflow", *arguments, **options)
+
+    def snakemake(self, *arguments, studies="flu.yaml", config=(), **options):
+        command = [sys.executable, "-m", "snakemake", *arguments, "--snakefile", self.project / "Snakefile"]
+        return self.call(*command, "--cores", "2", "--config", f"studies={studies}", *config, **options)
+
+    def pending(self, **options):
+        """The jobs that a run would do."""
+        return set(re.findall(r"log: logs/(.*)\.log", self.snakemake("--dry-run", **options)))
+
+    def tables(self):
+        results = self.path / "results"
+        files = [
+            *results.glob("[!.]*/*.csv"),
+            *results.glob("[!.]*/*/*.csv"),
+            *results.glob("[!.]*/*/*.json"),
+        ]
+        assert files
+        return {file.relative_to(results).as_posix(): file.read_bytes() for file in files}
+
+    def _logs(self):
+        logs = self.path / "logs"
+        return {str(f.relative_to(logs).with_suffix("")): f.stat().st_mtime_ns for f in logs.rglob("*.log")}
+
+
+@pytest.fixture(scope="session")
+def project(tmp_path_factory):
+    copy = tmp_path_factory.mktemp("project")
+    for name in ("src", "scripts", "workflow", "profiles", "config", "data"):
+        shutil.copytree(ROOT / name, copy / name)
+    for file in filter(Path.is_file, ROOT.glob("[!.]*")):
+        shutil.copy2(file, copy)
+    return copy
+
+
+@pytest.fixture(scope="session")
+def new_folder(tmp_path_factory, project):
+    """Makes a folder with model.yaml, cases.csv, flu.yaml (every step) and fit.yaml (one step)."""
+
+    def make(path=None):
+        path = path or tmp_path_factory.mktemp("a user's folder")
+        rows = [f"{date(2024, 3, 1) + timedelta(day)},{count}\n" for day, count in enumerate(COUNTS)]
+        (path / "cases.csv").write_text("".join(["date,cases\n", *rows]))
+        (path / "model.yaml").write_text(MODEL)
+        (path / "flu.yaml").write_text(STUDY)
+        (path / "fit.yaml").write_text(FIT_ONLY)
+        return Folder(path, project)
+
+    return make
+
+
+@pytest.fixture
+def folder(new_folder):
+    return new_folder()
+
+
+@pytest.fixture(scope="session")
+def original(new_folder):
+    """flu.yaml after a run. Not to be changed."""
+    folder = new_folder()
+    folder.output = folder.identiflow("run", "flu.yaml", "--cores", "1")
+    return folder
+
+
+@pytest.fixture
+def finished(original, tmp_path):
+    """A copy of it, in another place."""
+    return Folder(shutil.copytree(original.path, tmp_path / "copy"), original.project)
