@@ -29,7 +29,7 @@ class Structure:
         return read_document(bundled_models()[name])
 
     def model(self, equations, observables, initial=(), parameters=(), **rest):
-        """Every name that is not a state, or among `parameters`, is estimated. A bare output is a prevalence."""
+        """Names other than states and `parameters` are estimated. A bare output is a prevalence."""
         observables = {"y": observables} if isinstance(observables, str) else observables
         observables = {k: {"prevalence": v} if isinstance(v, str) else v for k, v in observables.items()}
         texts = [*equations.values(), *dict(initial).values()]

@@ -49,7 +49,7 @@ def _products_and_sums(
         return
     arithmetic, factors = probe.point.arithmetic, [*blind, *_sums_in(local.test.system, blind)]
     exponents, weights = Span(arithmetic, len(factors)), Span(arithmetic, len(blind))
-    while not probe.cause:
+    for _ in range(_affordable_points(local)):
         jets = probe.point.jets(factors)
         slopes = probe.slopes(jets[:, 1:])
         relative = arithmetic.reduce(
@@ -57,11 +57,20 @@ def _products_and_sums(
         )
         if not any([exponents.extend(relative), weights.extend(slopes[:, : len(blind)])]):
             break
-        probe = local.test.probe(arithmetic, rng, rank=probe.seen.rank)
+        if (probe := local.test.probe(arithmetic, rng, rank=probe.seen.rank)).cause:
+            break
     for vector in _small_solutions(exponents):
         yield sympy.Mul(*(factor**power for factor, power in zip(factors, vector, strict=True)))
     for vector in _small_solutions(weights):
         yield sympy.Add(*(weight * symbol for symbol, weight in zip(blind, vector, strict=True)))
+
+
+def _affordable_points(local: LocalVerdicts) -> int:
+    """With too few points, a large model's combinations are missed; none is wrong, as all are verified."""
+    probe, system = local.probes[0], local.test.system
+    steps = sum(len(phase.program.steps) for phase in local.test.phases)
+    work = (1 + steps) * (1 + probe.order) ** 2 * (len(system.unknowns) + len(system.rates))
+    return 2 + int(3 * probe.point.arithmetic.work_limit / work)
 
 
 def _small_solutions(equations: Span) -> list[tuple[int, ...]]:

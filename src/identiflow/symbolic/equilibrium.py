@@ -7,7 +7,7 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from identiflow.errors import InputError
-from identiflow.symbolic.linearisation import blocks, degree, solve_linear
+from identiflow.symbolic.linearisation import Linearisation, blocks, degree, solve_linear
 from identiflow.symbolic.signs import Domain
 
 MAX_LINEAR_BLOCK = 6
@@ -81,7 +81,7 @@ def _persistent_root(system: Values, domain: Domain) -> Values:
     if len(unknowns) > MAX_NONLINEAR_UNKNOWNS:
         raise _left_open(system, "is too large a system to solve")
     roots = [
-        {state: sympy.factor(eliminated.get(state, state).xreplace(root)) for state in system}
+        {state: sympy.together(eliminated.get(state, state).xreplace(root)) for state in system}
         for root in _roots(remaining, unknowns)
         if len(root) == len(unknowns)
     ]
@@ -106,10 +106,12 @@ def _eliminate_linear(system: Values) -> tuple[list[sympy.Expr], Values]:
 
 
 def _roots(equations: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[Values]:
-    if len(unknowns) == 1 and degree(equations[0], unknowns) <= 2:  # logistic growth, ten times sooner
-        polynomial = sympy.Poly(equations[0].as_numer_denom()[0], *unknowns, domain="EX", expand=True)
-        if polynomial.degree() == 2 and polynomial.TC() == 0:
-            return [{unknowns[0]: -polynomial.nth(1) / polynomial.LC()}]
+    if len(unknowns) == 1 and degree(equations[0], unknowns) == 2:  # logistic growth, ten times sooner
+        [size], linearise = unknowns, Linearisation(unknowns)
+        constant, growth = linearise(equations[0])
+        crowding = sympy.factor_terms(-linearise(equations[0].diff(size))[1].get(size, 0) / 2)
+        if constant == 0 and crowding != 0:
+            return [{size: sympy.together(sympy.factor_terms(growth.get(size, 0))) / crowding}]
     try:
         roots = sympy.solve(equations, unknowns, dict=True, simplify=False, cubics=False, quartics=False)
     except NotImplementedError:

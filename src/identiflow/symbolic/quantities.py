@@ -24,6 +24,7 @@ def list_quantities(model: Model, names: list[str], system: System, aliases: Exp
     """`aliases` gives the unknown that stands for a parameter which the system does not have."""
     quantities = []
     for name in names:
+        inputs: list[sympy.Expr]
         if name == R0 and (number := reproduction_number(model)):
             closed = number.formula is not None
             inputs = (

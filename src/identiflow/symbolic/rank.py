@@ -39,7 +39,9 @@ class Point:
 
     def seeds(self, width: int) -> dict[sympy.Symbol, np.ndarray]:
         """Jets with a column for each of the first `width` unknowns, and empty columns beyond them."""
-        seeds = {symbol: np.zeros(1 + width, self.arithmetic.dtype) for symbol in self.values}
+        seeds: dict[sympy.Symbol, np.ndarray] = {
+            symbol: np.zeros(1 + width, self.arithmetic.dtype) for symbol in self.values
+        }
         for symbol, value in self.values.items():
             seeds[symbol][0] = value
         for column, symbol in enumerate(self.system.unknowns[:width], start=1):
@@ -124,7 +126,7 @@ class RankTest:
         powers = [
             [arithmetic.number(s.unknowns.get(symbol, 0)) for symbol in unknowns] for s in self.scalings
         ]
-        symmetries = np.array(powers, arithmetic.dtype).reshape(len(powers), len(unknowns))
+        symmetries: np.ndarray = np.array(powers, arithmetic.dtype).reshape(len(powers), len(unknowns))
         ceiling = len(unknowns) - len(powers) if rank is None else rank
         for _ in range(ATTEMPTS):
             probe = Probe(

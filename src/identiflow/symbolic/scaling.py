@@ -23,7 +23,7 @@ class Scaling:
     def __str__(self) -> str:
         if len(self.unknowns) == 1 and not self.states:
             return f"{next(iter(self.unknowns))} has no effect on what is observed."
-        clauses = []
+        clauses: list[str] = []
         for power in sorted(set(self.unknowns.values()), key=lambda power: (power < 0, abs(power))):
             names = listed([symbol.name for symbol in self.unknowns if self.unknowns[symbol] == power])
             factor = "the same factor" if clauses else "any one factor"

@@ -16,7 +16,7 @@ class Span:
 
     def __init__(self, arithmetic: Arithmetic, width: int, rows: Iterable[np.ndarray] = ()) -> None:
         self.arithmetic = arithmetic
-        self.rows = np.zeros((0, width), arithmetic.dtype)
+        self.rows: np.ndarray = np.zeros((0, width), arithmetic.dtype)
         self._pivots: list[int] = []
         self.extend(rows)
 
@@ -41,7 +41,7 @@ class Span:
         """A basis, in rows, of the vectors that are orthogonal to the span."""
         width = self.rows.shape[1]
         free = [column for column in range(width) if column not in self._pivots]
-        basis = np.zeros((len(free), width), self.arithmetic.dtype)
+        basis: np.ndarray = np.zeros((len(free), width), self.arithmetic.dtype)
         basis[range(len(free)), free] = self.arithmetic.number(1)
         basis[:, self._pivots] = self.arithmetic.reduce(-self.rows[:, free].T)
         return basis

@@ -105,9 +105,9 @@ class Expansion:
     ) -> None:
         self.program, self.arithmetic = program, arithmetic
         self.order = self._work = 0
-        self.series = np.zeros((1, len(program.steps), 1 + width), arithmetic.dtype)
+        self.series: np.ndarray = np.zeros((1, len(program.steps), 1 + width), arithmetic.dtype)
         self._varying = [(place, step) for place, step in enumerate(program.steps) if step.varies]
-        self._weights = {
+        self._weights: dict[int, np.ndarray] = {
             place: np.array([[arithmetic.number(weight)] for weight in step.weights], arithmetic.dtype)
             for place, step in enumerate(program.steps)
             if step.kind == "sum"

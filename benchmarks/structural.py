@@ -1,0 +1,116 @@
+"""The local test against symident, and the global test on models with published verdicts.
+
+    python -m benchmarks.structural [CASES.json]
+
+Each case in the file has `name`, `equations`, `outputs`, `known_initial`, and `verdicts` that are `none`,
+`local` or `global`.
+"""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import symident
+import sympy
+
+from benchmarks.page import hardware, markdown_table, rounded, seconds_text
+from benchmarks.timing import cpu_seconds, timed
+from identiflow.analyses.structural import analyse_structure
+from identiflow.model.build import bundled_models, load_model
+from identiflow.model.expressions import TIME, names_in
+from identiflow.model.model import Model
+from identiflow.study.scenario import build_scenario
+from identiflow.symbolic.local_verdicts import LocalVerdicts
+from identiflow.symbolic.rank import RankTest
+from identiflow.symbolic.system import System, build_system
+
+MODELS = ("bello_full", "bello_aquatic", "bello_adult")
+REPEATS = 5
+DEADLINE = 60
+VERDICTS = {
+    ("identifiable", "identifiable"): "global",
+    ("identifiable", "nonidentifiable"): "local",
+    ("nonidentifiable", "nonidentifiable"): "none",
+}
+
+
+def system_of(model: Model) -> System:
+    estimated = [name for name, parameter in model.parameters.items() if parameter.range]
+    return build_system(model, estimated, [], ["total_cases"], 0)
+
+
+def ours(model: Model) -> tuple[int, set[str]]:
+    """From the parsed model to a verdict for each unknown, at two primes."""
+    system = system_of(model)
+    local = LocalVerdicts(RankTest(system), np.random.default_rng())
+    findings = zip(system.unknowns, local.of_functions(system.unknowns), strict=True)
+    return local.probes[0].seen.rank, {s.name for s, each in findings if each.verdict == "nonidentifiable"}
+
+
+def theirs(model: symident.Model) -> tuple[int, set[str]]:
+    result = symident.detect(model)
+    return result.rank, {name for symmetry in result.symmetries for name in symmetry.support}
+
+
+def for_symident(system: System) -> symident.Model:
+    assert TIME not in system.rates
+    rates, initial = ({s.name: str(x) for s, x in each.items()} for each in (system.rates, system.initial))
+    return symident.Model(rates, {"y": str(system.outputs[0])}, trafo=initial)
+
+
+def fastest(test: Callable[[Any], tuple[int, set[str]]], model: Any) -> tuple[tuple[int, set[str]], float]:
+    runs = []
+    for _ in range(REPEATS):
+        sympy.core.cache.clear_cache()
+        runs.append(timed(test, model))
+    return min(runs, key=lambda run: run[1])
+
+
+def local_row(name: str) -> list[str]:
+    model = load_model(bundled_models()[name])
+    system = system_of(model)
+    (answer, seconds), (other, longer) = fastest(ours, model), fastest(theirs, for_symident(system))
+    if answer != other:
+        raise RuntimeError(f"{name}: we find {answer}, and symident finds {other}")
+    rank = f"{answer[0]} of {len(system.unknowns)}"
+    return [f"`{name}`", rank, seconds_text(seconds), seconds_text(longer), rounded(longer / seconds)]
+
+
+def global_row(case: dict[str, Any]) -> list[str]:
+    texts = [*case["equations"].values(), *case["outputs"].values()]
+    names = [name for text in texts for name in names_in(text) if name not in case["equations"]]
+    settings = {"initial": "unknown", "known_initial": case["known_initial"], "deadline": DEADLINE}
+    document = {
+        "model": {
+            "parameters": {name: {"range": [0.1, 1]} for name in names},
+            "equations": case["equations"],
+            "observables": {name: {"prevalence": text} for name, text in case["outputs"].items()},
+        },
+        "data": {name: {} for name in case["outputs"]},
+        "steps": ["structural"],
+        "analyses": {"structural": settings},
+    }
+    before = cpu_seconds()
+    result = analyse_structure(build_scenario("main", document), np.random.default_rng(1))
+    seconds = cpu_seconds() - before
+    found = {name: VERDICTS.get((near, far)) for name, near, far, _ in result.table.itertuples(index=False)}
+    right = sum(found[name] == verdict for name, verdict in case["verdicts"].items())
+    undetermined = sum(found[name] is None for name in case["verdicts"])
+    counts = (right, len(case["verdicts"]) - right - undetermined, undetermined)
+    return [case["name"], *map(str, counts), seconds_text(seconds), " ".join(result.summary["notes"])]
+
+
+def main() -> None:
+    print(hardware(), end="\n\n")
+    header = ["Model", "Rank", "identiflow", f"symident {symident.__version__}", "Ratio"]
+    print(markdown_table(header, map(local_row, MODELS)), end="\n\n")
+    for path in sys.argv[1:]:
+        header = ["Model", "Right", "Wrong", "Undetermined", "CPU time", "Notes"]
+        print(markdown_table(header, map(global_row, json.loads(Path(path).read_text(encoding="utf-8")))))
+
+
+if __name__ == "__main__":
+    main()
