@@ -1,0 +1,99 @@
+"""identiflow, pyPESTO with AMICI, and plain SciPy, side by side on one core. Rewrites docs/performance.md."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import ours, peak, tables
+from benchmarks.case import Case
+from benchmarks.page import hardware, publish
+from benchmarks.problems import ROOT, SCENARIOS, export, load_problem
+from benchmarks.reference import Reference
+from benchmarks.timing import Record
+from identiflow.analyses.problem import Problem
+
+SAVED = ROOT / "benchmarks/results/peers.json"
+PINS = ROOT / "benchmarks/peers/requirements.txt"
+
+
+def peers_python(folder: Path) -> Path:
+    """Installs the peers on first use. AMICI is compiled from source, which takes some minutes."""
+    home = folder / "peers"
+    python, installed = home / "bin/python", home / PINS.name
+    if not installed.exists() or installed.read_text() != PINS.read_text():
+        venv.create(home, with_pip=True, clear=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "--requirement", PINS], check=True)
+        installed.write_text(PINS.read_text())
+    return python
+
+
+def measure_peers(case: Case, folder: Path) -> Record:
+    python = peers_python(folder)
+    case.save(folder / f"{case.name}.json")
+    environment = os.environ | {"PATH": f"{python.parent}{os.pathsep}{os.environ['PATH']}"}  # CMake and SWIG
+    subprocess.run(
+        [python, "-m", "benchmarks.peers", folder, case.name], cwd=ROOT, env=environment, check=True
+    )
+    return json.loads((folder / f"{case.name}.peers.json").read_text()) | {"hardware": hardware()}
+
+
+def measure_ours(problem: Problem, case: Case) -> Record:
+    reference = Reference(case)
+    if case.poisson:
+        record = ours.measure_profiles(problem, case)
+        error = float(np.abs(record.pop("limits") - reference.profile_limits()).max())
+        return {"profile": record | {"error": error}}
+    record = ours.measure(problem, case, reference.solutions())
+    return record | {"fit": reference.scored(record["fit"]), "kernels": peak.kernel_rates(problem)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--ours-only", action="store_true", help="compare with the saved results of the peers"
+    )
+    parser.add_argument("--only", nargs="+", choices=SCENARIOS, help="print these cases, and leave the page")
+    parser.add_argument("--folder", type=Path, default=ROOT / ".bench_cache", help="for the peers and builds")
+    options = parser.parse_args()
+    folder = options.folder.absolute()
+    folder.mkdir(parents=True, exist_ok=True)
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+    peers, results = json.loads(SAVED.read_text()) if SAVED.exists() else {}, {}
+    for name in options.only or SCENARIOS:
+        print(f"Timing {name}", file=sys.stderr)
+        problem = load_problem(name)
+        case = export(name, problem)
+        if not options.ours_only:
+            peers[name] = measure_peers(case, folder)
+            SAVED.write_text(json.dumps(peers, indent=1) + "\n")
+        elif peers.get(name, {}).get("fingerprint") != case.fingerprint:
+            sys.exit(f"The peers have not been timed on {name} as it is now. Run without --ours-only.")
+        if peers[name]["hardware"] != hardware():
+            sys.exit(f"The peers were timed on {peers[name]['hardware']}. Run without --ours-only.")
+        results[name] = peers[name] | {"ours": measure_ours(problem, case)}
+
+    sections = {
+        "ratios": tables.ratios(results),
+        "times": tables.times(results),
+        "settings": tables.settings(results),
+        "peak": tables.kernels(results, peak.peak_rate()),
+    }
+    if options.only:
+        print(*sections.values(), sep="\n\n")
+        return
+    sections["cold"] = tables.cold_start(
+        results, "bello_adult", ours.first_fit_seconds("bello_adult", cold=True)
+    )
+    for name, markdown in sections.items():
+        publish(name, markdown)
+
+
+if __name__ == "__main__":
+    main()

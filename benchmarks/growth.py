@@ -1,0 +1,129 @@
+"""Cost at ten times the usual size: observations, replicates, and a model of 100 states.
+
+Each size runs in a new process, so that its peak memory is its own, and with no compiled model to hand.
+"""
+
+import argparse
+import resource
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.ours import cache_with_engine_only
+from benchmarks.page import markdown_table, publish, seconds_text
+from benchmarks.problems import problem_of
+from benchmarks.timing import timed
+from identiflow.analyses import fit, monte_carlo, replicates
+from identiflow.analyses.streams import share
+from identiflow.model.build import bundled_models
+from identiflow.model.document import read_document
+from identiflow.study.scenario import build_scenario
+
+Document = dict[str, Any]
+
+
+def age_structured(groups: int = 25) -> Document:
+    """SEIR in each age group, all in contact: a susceptibility for each group, and five more parameters."""
+    ages = range(groups)
+    parameters: Document = {
+        f"beta{a}": {"range": [0.05, 2], "value": 0.5 + 0.2 * float(np.cos(a / 4))} for a in ages
+    }
+    parameters |= {
+        "kappa": {"range": [0.1, 2], "value": 0.5},
+        "gamma": {"range": [0.05, 1], "value": 0.25},
+        "omega": {"range": [0.0001, 0.05], "value": 0.005},
+        "rho": {"range": [0.01, 1], "value": 0.3},
+        "I0": {"range": [0.1, 100], "value": 2},
+    }
+    size, equations, infections = 40_000, {}, {}
+    for a in ages:
+        contacts = 1 / (1 + np.abs(np.arange(groups) - a))
+        met = " + ".join(f"{contacts[b] / contacts.sum():.5f} * I_{b}" for b in ages)
+        infections[f"E_{a}"] = f"beta{a} * S_{a} * ({met}) / {size}"
+        equations |= {
+            f"S_{a}": f"omega * R_{a} - {infections[f'E_{a}']}",
+            f"E_{a}": f"{infections[f'E_{a}']} - kappa * E_{a}",
+            f"I_{a}": f"kappa * E_{a} - gamma * I_{a}",
+            f"R_{a}": f"gamma * I_{a} - omega * R_{a}",
+        }
+    bands = {
+        f"cases{first}": {"incidence": f"rho * kappa * ({' + '.join(f'E_{a}' for a in ages[first:][:5])})"}
+        for first in ages[::5]
+    }
+    model = {
+        "parameters": parameters,
+        "equations": equations,
+        "initial": {f"S_{a}": f"{size} - I0" for a in ages} | {f"I_{a}": "I0" for a in ages},
+        "observables": bands,
+        "infected": [f"{kind}_{a}" for kind in "EI" for a in ages],
+        "new_infections": infections,
+        "disease_free": {f"S_{a}": size for a in ages},
+    }
+    return {"model": model, "data": {band: _counts(step=7) for band in bands}}
+
+
+def seir(step: float = 1, count: int = 200) -> Document:
+    model = read_document(bundled_models()["seir"])
+    analyses = {"monte_carlo": {"replicates": count}}
+    return {"model": model, "data": {"cases": _counts(step)}, "analyses": analyses}
+
+
+def _counts(step: float) -> Document:
+    return {"simulate": {"from": step, "to": 147, "step": step, "noise": "poisson"}, "noise": "poisson"}
+
+
+# label: (study, starts, whether Monte Carlo is run)
+SIZES = {
+    "SEIR, 147 observations, 200 replicates": (seir, 20, True),
+    "Ten times the observations": (lambda: seir(step=0.1), 20, True),
+    "Ten times the replicates": (lambda: seir(count=2000), 20, True),
+    "100 states, 30 parameters, 105 observations": (age_structured, 5, False),
+}
+
+
+def measure(label: str) -> list[str]:
+    document, count, resample = SIZES[label]
+
+    def prepare() -> tuple[Any, Any]:
+        scenario = build_scenario("main", document())
+        problem = problem_of(scenario)
+        problem.quantities(problem.nominal)
+        return scenario, problem
+
+    (scenario, problem), compiling = timed(prepare)
+    starts = fit.sample_starts(problem, count, np.random.default_rng(1))
+    problem.fitter.fit(problem.likelihood, problem.nominal, max_iterations=1)  # loads the optimiser
+    table, fitting = timed(fit.fit_starts, problem, starts, scenario.analyses.fit)
+    reached = (table["objective"] <= table["objective"].min() + fit.SAME_OPTIMUM).sum()
+
+    def bootstrap() -> None:
+        experiment = replicates.Experiment.of(scenario, problem, fit.best_point(problem, table))
+        refits = replicates.run_replicates(experiment, share(scenario.analyses.monte_carlo.replicates, 0, 1))
+        monte_carlo.summarise_monte_carlo(experiment, refits)
+
+    resampling = seconds_text(timed(bootstrap)[1]) if resample else "not run"
+    memory = f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB"
+    times = map(seconds_text, (compiling, fitting / count))
+    return [label, *times, f"{reached} of {count}", resampling, memory]
+
+
+def main() -> None:
+    argparse.ArgumentParser(description=__doc__).parse_args()
+    rows = []
+    for label in SIZES:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            cache_with_engine_only(Path(folder)),
+            ProcessPoolExecutor(1, get_context("spawn")) as process,
+        ):
+            rows.append(process.submit(measure, label).result())
+    header = ["Size", "Read, derive R0, compile", "One start", "Starts at the best", "Monte Carlo", "Memory"]
+    publish("growth", markdown_table(header, rows))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,89 @@
+"""identiflow's side of the comparison."""
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.case import Array, Case
+from benchmarks.problems import ROOT
+from benchmarks.timing import Record, Setting, cpu_seconds, time_at_matched_accuracy, time_starts, timed
+from identiflow.analyses.fit import fit_starts
+from identiflow.analyses.problem import Problem
+from identiflow.analyses.profile import trace_profiles
+from identiflow.engine.cache import cache_folder
+from identiflow.study.settings import FitSettings, ProfileSettings
+from identiflow.workflow.warm_up import compile_engine
+
+_FIRST_FIT = """
+import sys
+from benchmarks.problems import load_problem
+problem = load_problem(sys.argv[1])
+problem.fitter.fit(problem.likelihood, problem.nominal)
+"""
+
+
+def measure(problem: Problem, case: Case, references: Mapping[str, Array]) -> Record:
+    solver, scale = problem.solver, problem.scale
+
+    def batch(setting: Setting, points: Array) -> tuple[Array, float]:
+        (values, _), seconds = timed(solver.solve, scale.to_natural(points), setting["rtol"])
+        return values[..., np.newaxis], seconds
+
+    def sensitivities(setting: Setting, points: Array) -> tuple[Array, float]:
+        pairs = [(point, scale.stretch(point)) for point in scale.to_natural(points)]
+        results, seconds = timed(lambda: [solver.sensitivities(*pair, setting["rtol"]) for pair in pairs])
+        return np.array([np.column_stack(result) for result in results]), seconds
+
+    def fit(start: Array) -> Array:
+        return scale.to_search(problem.fitter.fit(problem.likelihood, scale.to_natural(start)).estimates)
+
+    compile_engine()
+    record = {
+        name: time_at_matched_accuracy(name, run, {}, case, references[name])
+        for name, run in {"batch": batch, "sensitivities": sensitivities}.items()
+    }
+    return record | {"fit": time_starts(fit, case), "build": {"seconds": first_fit_seconds(case.name)}}
+
+
+def measure_profiles(problem: Problem, case: Case) -> Record:
+    """As the workflow traces them: to both thresholds, with the search for other branches."""
+    starts = fit_starts(problem, problem.scale.to_natural(np.array(case.starts)), FitSettings())
+    runs = [timed(trace_profiles, problem, starts, problem.names, ProfileSettings(), 1) for _ in range(5)]
+    limits = runs[0][0].intervals[["lower", "upper"]].to_numpy().reshape(len(problem.names), -1)
+    seconds = min(seconds for _, seconds in runs) / len(problem.names)
+    return {"limits": problem.scale.to_search(limits.T).T, "seconds": seconds}
+
+
+def first_fit_seconds(name: str, *, cold: bool = False) -> float:
+    """In a new process, with its imports. If `cold`, the model-independent engine is compiled as well."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        (_cache_in if cold else cache_with_engine_only)(Path(folder)),
+    ):
+        before = cpu_seconds()
+        subprocess.run([sys.executable, "-c", _FIRST_FIT, name], cwd=ROOT, check=True)
+        return cpu_seconds() - before
+
+
+@contextmanager
+def cache_with_engine_only(folder: Path) -> Iterator[None]:
+    """New processes find the engine compiled, but no model."""
+    compile_engine()
+    (folder / cache_folder().name).mkdir()
+    for engine in filter(Path.is_dir, cache_folder().iterdir()):
+        (folder / cache_folder().name / engine.name).symlink_to(engine)
+    with _cache_in(folder):
+        yield
+
+
+@contextmanager
+def _cache_in(folder: Path) -> Iterator[None]:
+    with patch.dict(os.environ, IDENTIFLOW_CACHE=str(folder)):
+        yield

@@ -1,0 +1,61 @@
+"""How near the hot kernels come to the core's floating-point peak."""
+
+from collections.abc import Mapping, Sequence
+
+import numba
+import numpy as np
+
+from benchmarks.case import Array
+from benchmarks.timing import timed
+from identiflow.analyses.problem import Problem
+from identiflow.engine import LANES
+from identiflow.engine.graph import Graph, ancestors
+from identiflow.engine.jit import call, lanes
+from identiflow.engine.kernels import StepKernels
+from identiflow.engine.machine_code import Kernel, compile_kernels
+
+HOT = ("stage", "stage_tangent")
+_CALLS = 20_000
+_CHAINS = 12  # enough to fill two pipelines of latency 4 or 5, and few enough to stay in registers
+
+
+def operations(kernel: Kernel) -> int:
+    """In one call, over all lanes. A fused multiply-add counts as two, and a division as one."""
+    nodes = ancestors(value for values in kernel.outputs.values() for value in values)
+    return LANES * sum(node.operation not in ("load", "neg", "choose") for node in nodes)
+
+
+def peak_rate() -> float:
+    """Operations per second in independent chains of fused multiply-adds, compiled like any kernel."""
+    graph = Graph()
+    chains, (factor, term) = graph.array("x", _CHAINS), graph.array("constants", 2)
+    for _ in range(32):
+        chains = [x * factor + term for x in chains]
+    return _rate(Kernel(("constants", "x", "out"), {"out": chains}))
+
+
+def kernel_rates(problem: Problem) -> Mapping[str, tuple[int, float]]:
+    """The operations in a call of each hot kernel, and those per second when it is called on its own."""
+    kernels = StepKernels(problem.solver.system).all()
+    return {name: (operations(kernels[name]), _rate(kernels[name])) for name in HOT}
+
+
+def _rate(kernel: Kernel) -> float:
+    """Kernels have no branches, so any ordinary numbers take the same time."""
+    rows = {array: len(kernel.outputs.get(array, ())) for array in kernel.arrays}
+    for node in ancestors(value for values in kernel.outputs.values() for value in values):
+        if node.operation == "load":
+            array, row = node.arguments
+            rows[array] = max(rows[array], row + 1)
+    arrays = tuple(lanes(count) for count in rows.values())
+    for array in arrays:
+        array[...] = np.random.default_rng(1).uniform(0.5, 1, array.shape)
+    code = compile_kernels({"kernel": kernel})
+    seconds = min(timed(_repeat, code.address("kernel"), arrays)[1] for _ in range(15))
+    return operations(kernel) * _CALLS / seconds
+
+
+@numba.njit
+def _repeat(address: int, arrays: Sequence[Array]) -> None:
+    for _ in range(_CALLS):
+        call(address, arrays)

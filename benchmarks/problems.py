@@ -1,0 +1,64 @@
+"""The problems that are timed, read from study files and exported for the other tools."""
+
+from pathlib import Path
+
+import numpy as np
+import sympy
+from scipy.stats import qmc
+
+from benchmarks.case import Case
+from identiflow.analyses.fit import sample_starts
+from identiflow.analyses.problem import Problem
+from identiflow.analyses.simulate import with_simulated
+from identiflow.engine.system import System
+from identiflow.study.ingest import ingest
+from identiflow.study.load import load_study
+from identiflow.study.scenario import Scenario
+
+ROOT = Path(__file__).parent.parent
+STARTS, BATCH = 100, 256
+
+SCENARIOS = {
+    "bello_adult": ("config/studies/bello_simulated.yaml", "adult"),
+    "bello_aquatic": ("config/studies/bello_simulated.yaml", "aquatic"),
+    "bello_full": ("config/studies/bello_simulated.yaml", "full"),
+    "kaohsiung": ("config/studies/kaohsiung.yaml", "plausible"),
+    "seir": ("benchmarks/studies/seir.yaml", "main"),
+    "nathe": ("benchmarks/studies/nathe.yaml", "main"),
+}
+
+
+def load_problem(name: str) -> Problem:
+    study, scenario = SCENARIOS[name]
+    return problem_of(load_study(ROOT / study, "standard").scenarios[scenario])
+
+
+def problem_of(scenario: Scenario) -> Problem:
+    return Problem.of(scenario, with_simulated(scenario, ingest(scenario, {})))
+
+
+def export(name: str, problem: Problem) -> Case:
+    model, scale, (series,) = problem.model, problem.scale, problem.observations.series
+    observable = model.observables[series.observable]
+    system = System.of(model, problem.names, [observable])
+    swaps = {sympy.Symbol(key): sympy.sympify(each.value) for key, each in model.parameters.items()}
+    swaps |= {
+        sympy.Symbol(key): sympy.Symbol(f"p{j}") - (float(scale.offset[j]) or 0)
+        for j, key in enumerate(problem.names)
+    }
+    swaps |= {state: sympy.Symbol(f"x{i}") for i, state in enumerate(system.states)}
+    unit = qmc.Sobol(len(problem.names), rng=1).random(BATCH)
+    return Case(
+        name=name,
+        rates=[str(rate.xreplace(swaps)) for rate in system.rates],
+        initial=[str(value.xreplace(swaps)) for value in system.initial],
+        times=[problem.observations.start, *series.times.tolist()],
+        incidence=observable.kind == "incidence",
+        observed=series.values.tolist(),
+        poisson=problem.noises[series.observable].kind == "poisson",
+        lower=scale.to_search(scale.lower).tolist(),
+        upper=scale.to_search(scale.upper).tolist(),
+        nominal=scale.to_search(problem.nominal).tolist(),
+        starts=scale.to_search(sample_starts(problem, STARTS, np.random.default_rng(1))).tolist(),
+        batch=scale.to_search(qmc.scale(unit, scale.lower, scale.upper)).tolist(),
+    )

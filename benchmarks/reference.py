@@ -1,0 +1,36 @@
+"""The tight, independent solutions against which every tool's accuracy is judged."""
+
+import numpy as np
+
+from benchmarks import residuals
+from benchmarks.case import Array, Case
+from benchmarks.scipy_model import ScipyModel
+from benchmarks.timing import CHECKED_POINTS, points_for
+
+
+class Reference:
+    def __init__(self, case: Case) -> None:
+        self.case, self._model = case, ScipyModel(case)
+
+    def solutions(self) -> dict[str, Array]:
+        """For each measure, at its first points."""
+        return {
+            measure: np.array(
+                [self._model.solve(x, measure != "batch")[0] for x in points_for(measure, self.case)[:count]]
+            )
+            for measure, count in CHECKED_POINTS.items()
+        }
+
+    def scored(self, fits: dict) -> dict:
+        """With the misfit at each end point, so that no tool is the judge of its own fits."""
+        misfits = [self.case.misfit(self._model.solve(end, False)[0][:, 0]) for end in fits.pop("ends")]
+        return fits | {"misfits": np.nan_to_num(misfits, nan=1e300).tolist()}
+
+    def best_point(self) -> Array:
+        return residuals.fit(self._model, np.array(self.case.nominal), 1e-10)[0]
+
+    def profile_limits(self) -> Array:
+        best = self.best_point()
+        return np.array(
+            [residuals.profile_limits(self._model, best, j, 1e-8, 1e-5) for j in range(len(best))]
+        )

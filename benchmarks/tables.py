@@ -1,0 +1,125 @@
+"""The comparison's results as Markdown. Results are by case, then by tool, then by measure."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from benchmarks.page import markdown_table, rounded, seconds_text
+from benchmarks.timing import PROFILE_ACCURACY, Record
+
+Results = Mapping[str, Record]
+
+SAME_OPTIMUM = 1e-4  # share of the least squared error that any tool found
+TOOLS = {"ours": "identiflow", "amici": "AMICI, pyPESTO", "scipy": "SciPy"}
+TITLES = {
+    "bello_adult": "Bello adult",
+    "bello_aquatic": "Bello aquatic",
+    "bello_full": "Bello full",
+    "kaohsiung": "Kaohsiung",
+    "seir": "SEIR",
+    "nathe": "Nathe",
+}
+# measure: (label, must, aim)
+TARGETS = {
+    "sensitivities": ("Solve with sensitivities", 25, 60),
+    "batch": ("Plain solve in a Sobol batch", 30, 100),
+    "fit": ("Time per start that reaches the optimum", 150, 1000),
+    "share": ("Share of our starts that reach it", 90, 100),
+    "profile": ("One profile", 50, 300),
+    "build": ("New model file to first fit", 3, 10),
+}
+WITHOUT_TARGETS = ("kaohsiung", "seir")
+
+
+def ratios(results: Results) -> str:
+    rows = []
+    for measure, (label, must, aim) in TARGETS.items():
+        unit = "%" if measure == "share" else "×"
+        cells = [
+            _ratio_text(result, measure, 0 if name in WITHOUT_TARGETS else must)
+            for name, result in results.items()
+        ]
+        rows.append([label, f"{must}{unit}", f"{aim:,}{unit}", *cells])
+    table = markdown_table(["Against AMICI and pyPESTO", "Must", "Aim", *map(TITLES.get, results)], rows)
+    first = next(iter(results.values()))
+    return f"{table}\n\nMeasured on {first['hardware']}, with {first['versions']}."
+
+
+def times(results: Results) -> str:
+    rows = [
+        [label, TITLES[name], *(_time_text(result, tool, measure) for tool in TOOLS)]
+        for measure, (label, _, _) in TARGETS.items()
+        for name, result in results.items()
+        if measure in result["ours"]
+    ]
+    return markdown_table(["CPU time (error)", "Model", *TOOLS.values()], rows)
+
+
+def settings(results: Results) -> str:
+    def described(record: Record) -> str:
+        return "; ".join(
+            value if isinstance(value, str) else f"{key} {value:.1g}"
+            for key, value in record.get("setting", {}).items()
+        )
+
+    rows = [
+        [TARGETS[measure][0], TITLES[name], *(described(result[tool][measure]) for tool in TOOLS)]
+        for measure in ("sensitivities", "batch", "profile")
+        for name, result in results.items()
+        if measure in result["ours"]
+    ]
+    return markdown_table(["Setting chosen", "Model", *TOOLS.values()], rows)
+
+
+def kernels(results: Results, peak: float) -> str:
+    rows = [
+        [TITLES[name], f"`{kernel}`", f"{count:,}", rounded(rate / 1e9), f"{rate / peak:.0%}"]
+        for name, result in results.items()
+        for kernel, (count, rate) in result["ours"].get("kernels", {}).items()
+    ]
+    table = markdown_table(["Model", "Kernel", "Operations in a call", "GFLOP/s", "Share of peak"], rows)
+    return f"The measured peak of one core is {rounded(peak / 1e9)} GFLOP/s.\n\n{table}"
+
+
+def cold_start(results: Results, name: str, seconds: float) -> str:
+    ratio = results[name]["amici"]["build"]["seconds"] / seconds
+    return (
+        f"The very first fit on a machine also compiles the engine, and takes {seconds_text(seconds)} "
+        f"({TITLES[name]}; {rounded(ratio)}× against AMICI's build)."
+    )
+
+
+def _reached(result: Record, tool: str) -> tuple[int, int]:
+    """The starts that reached the optimum, and all starts."""
+    optimum = min(min(result[each]["fit"]["misfits"]) for each in TOOLS)
+    misfits = np.array(result[tool]["fit"]["misfits"])
+    return int((misfits <= optimum * (1 + SAME_OPTIMUM)).sum()), len(misfits)
+
+
+def _seconds(result: Record, tool: str, measure: str) -> float:
+    """For fits, those of all starts over the number that arrived; a lower bound if none did."""
+    return result[tool][measure]["seconds"] / (max(_reached(result, tool)[0], 1) if measure == "fit" else 1)
+
+
+def _ratio_text(result: Record, measure: str, must: float) -> str:
+    if ("fit" if measure == "share" else measure) not in result["ours"]:
+        return ""
+    if measure == "share":
+        value = 100 * np.divide(*_reached(result, "ours"))
+        text = f"{value:.0f}%"
+    elif measure == "fit" and not _reached(result, "ours")[0]:
+        value, text = 0, "never"
+    elif measure == "profile" and not result["ours"][measure]["error"] <= PROFILE_ACCURACY:
+        value, text = 0, "another interval"
+    else:
+        value = _seconds(result, "amici", measure) / _seconds(result, "ours", measure)
+        text = f"{'over ' * (measure == 'fit' and not _reached(result, 'amici')[0])}{rounded(value)}×"
+    return text if value >= must else f"{text} **missed**"
+
+
+def _time_text(result: Record, tool: str, measure: str) -> str:
+    text, record = seconds_text(_seconds(result, tool, measure)), result[tool][measure]
+    if measure == "fit":
+        reached, starts = _reached(result, tool)
+        return f"{'over ' * (not reached)}{text}, {reached} of {starts}"
+    return f"{text} ({record['error']:.0e})" if "error" in record else text

@@ -1,0 +1,77 @@
+"""Wall time and memory of whole runs. Linux only; the machine should be otherwise idle.
+
+The engine is compiled beforehand. Each run starts with no results and no compiled model.
+"""
+
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.ours import cache_with_engine_only
+from benchmarks.page import hardware, markdown_table, publish
+from benchmarks.problems import ROOT
+from identiflow.model.document import read_document
+
+DEFAULT = [ROOT / study for study in read_document(ROOT / "config/config.yaml")["studies"]]
+BELLO = [ROOT / "benchmarks/studies/bello_in_full.yaml"]
+
+# label: (studies, effort, cores, the aim in seconds)
+RUNS = {
+    "Default studies, two cores": (DEFAULT, "standard", 2, 180),
+    "Default studies, one core": (DEFAULT, "standard", 1, None),
+    "Bello at `thorough`, 24,000 fits, two cores": (BELLO, "thorough", 2, 900),
+}
+SPEED_UP, MEGABYTES = 1.7, 1000
+
+
+def run(studies: list[Path], effort: str, cores: int) -> tuple[float, float, float]:
+    """Wall seconds, CPU seconds, and the peak resident megabytes of the largest process."""
+    allowed = sorted(os.sched_getaffinity(0))[:cores]
+    with tempfile.TemporaryDirectory() as folder, cache_with_engine_only(Path(folder)):
+        options = ["--effort", effort, "--cores", str(cores), "--directory", folder]
+        began = time.perf_counter()
+        process = subprocess.Popen(
+            [Path(sys.executable).with_name("identiflow"), "run", *studies, *options],
+            stdout=subprocess.DEVNULL,
+            preexec_fn=lambda: os.sched_setaffinity(0, allowed),
+        )
+        _, status, usage = os.wait4(process.pid, 0)  # its usage takes in all its descendants
+        if status:
+            sys.exit("The run failed, so it was not timed.")
+        return time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--study", type=Path, help="time only this study, at quick effort, and print the result"
+    )
+    if study := parser.parse_args().study:
+        print("{:.0f} s, {:.0f} CPU s, {:.0f} MB".format(*run([study], "quick", 2)))
+        return
+    rows, walls = [], []
+    for label, (studies, effort, cores, aim) in RUNS.items():
+        wall, cpu, memory = run(studies, effort, cores)
+        walls.append(wall)
+        goal = f"{aim} s{_mark(wall <= aim)}" if aim else ""
+        rows.append(
+            [label, f"{wall:.0f} s", goal, f"{cpu:.0f} s", f"{memory:.0f} MB{_mark(memory <= MEGABYTES)}"]
+        )
+    table = markdown_table(["Run", "Wall time", "Aim", "CPU time", "Largest job (aim: 1 GB)"], rows)
+    gain = walls[1] / walls[0]
+    cores_compared = (
+        f"Two cores are {gain:.2f} times as fast as one (aim: {SPEED_UP}{_mark(gain >= SPEED_UP)})."
+    )
+    publish("workflow", f"{table}\n\n{cores_compared} Measured on {hardware()}.")
+
+
+def _mark(met: bool) -> str:
+    return "" if met else ", **missed**"
+
+
+if __name__ == "__main__":
+    main()
