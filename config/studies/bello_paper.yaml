@@ -54,11 +54,17 @@ claims:
     columns: &models {scenario: [full, aquatic, adult]}
     published: [699.49, 658.1, 642.63]
     within: {decimals: 2}
+    reason: &valley >
+      The authors' fits stopped short in a long, nearly flat valley along which beta_h, beta_m and M_e(0) make up for
+      each other. At their estimates we get their errors (699.49, 658.05 and 642.63); ours are slightly lower, and far
+      away.
   - claim: Starts of 1,000 that end within 1% of the best
     source: Results
     value: fit.kept
     columns: {scenario: [full, aquatic, adult, adult_fixed]}
     published: [136, 158, 476, 257]
+    reason: >
+      The count measures the optimiser, not the models. Nearly all our starts reach the same optimum.
   - claim: Best estimates
     source: Table 3
     value: estimates.estimate
@@ -94,12 +100,15 @@ claims:
       theta_m: [0.580, 0.580, 0.580]
       gamma_h: [1.750, 1.750, 1.750]
       mu_m:    [0.196, 0.196, 0.196]
+    reason: *valley
   - claim: R0 of the fits
     source: Discussion
     value: estimates.kept_median
     where: {quantity: R0}
     columns: *models
     published: [0.5 to 0.6, 0.5 to 0.6, 0.5 to 0.6]
+    reason: >
+      The paper's equation 15 gives 0.733, 0.719 and 0.709 at its own estimates. The printed range fits their squares.
   - claim: No fit has R0 above 1 (highest of the 1,000)
     source: Discussion
     value: starts.estimate.R0
@@ -148,6 +157,8 @@ claims:
       full:    [0.52, 0.61, 0.78, 0.87, 0.91]
       aquatic: [0.67, 0.72, 0.83, 0.83, 0.89]
       adult:   [0.92, 1, 1, 1, 1]
+    reason: >
+      The total index that decides this share lies within its Monte Carlo error of the threshold.
   - claim: Structurally non-identifiable
     source: Table 5
     value: structural.quantity
@@ -179,7 +190,7 @@ claims:
     where: {quantity: beta_m, threshold: pointwise}
     over: {scenario: adult}
     published: < 1
-  - claim: Model 3 is the most appropriate (its AIC minus that of the other model)
+  - claim: Model 3 is the most appropriate (its AIC minus that of model 2)
     source: Discussion
     scenario: adult
     value: fit.aic
@@ -217,6 +228,11 @@ claims:
       theta_m: [0, 0.3, 0.5, 1, 2.2]
       gamma_h: [0.2, 0.3, 0.5, 0.9, 1.9]
       mu_m:    [0.1, 0.4, 0.9, 1.7, 3]
+    reason: &unconverged >
+      The printed errors come from refits that stayed near the truth, where they began. They are not optima: for model
+      3 at 10% noise, fits held within three times the printed errors are worse than free ones, and SciPy's solver
+      confirms that ours are lower still than fits with beta_h at the truth. The error of M_i(0), whose true value is
+      0, is undefined.
   - <<: *are
     claim: Average relative error (%) of model 2
     source: Table 7
@@ -281,6 +297,9 @@ claims:
     value: monte_carlo_correlations.correlation
     where: {level: 0.01, first: M_e0, second: H_s0}
     published: "> 0.8"
+    reason: &correlations >
+      The printed correlations are those of the unconverged refits of Tables 8 and 9. Converged ones lie along the
+      valley, with H_s(0) mostly on a bound.
   - claim: Correlation of beta_h and beta_m at 40% noise, with M_e(0) fixed
     source: Figure 7
     scenario: are_adult_fixed
@@ -293,3 +312,4 @@ claims:
     value: monte_carlo_correlations.correlation
     where: {level: 0.4, first: H_s0, second: theta_h}
     published: < -0.8
+    reason: *correlations

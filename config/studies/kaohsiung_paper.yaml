@@ -13,7 +13,7 @@ scenarios:
     data: &cases
       cases:
         simulate: {from: 7, to: 224, step: 7}
-        noise: &weighted {kind: normal, weight: mean, sd: 10.9 / sqrt(34.3)}  # the cases' mean is 34.3
+        noise: &weighted {kind: normal, weight: mean, sd: 10.9 / sqrt(35.25)}  # the cases' mean is 35.25
   larvae: &surveillance
     title: "Scenario 2: cases, and daily larvae and pupae"
     steps: [fit, structural, fisher, profile]
@@ -24,16 +24,27 @@ scenarios:
   adults:
     <<: *surveillance
     title: "Scenario 3: also adult mosquitoes"
-    data: {<<: *larvae, mosquitoes: *daily}
+    data: &adults {<<: *larvae, mosquitoes: *daily}
   infected_adults:
     <<: *surveillance
     title: "Scenario 4: adult mosquitoes by infection status"
-    data: {<<: *larvae, susceptible_mosquitoes: *daily, infected_mosquitoes: *daily}
-  larvae_unknown_scale:
+    data: &infected_adults {<<: *larvae, susceptible_mosquitoes: *daily, infected_mosquitoes: *daily}
+  # The paper profiles the scales of the mosquito counts too.
+  larvae_unknown_scale: &unknown_scale
     <<: *surveillance
-    title: Scenario 2, with the scale of the larval counts estimated
+    title: Scenario 2, with the scale of the counts estimated
     steps: [fit, profile]
-    parameters: {kappa_a: {range: [10000, 1000000]}}
+    parameters: {kappa_a: &kappa_a {range: [10000, 1000000]}}
+  adults_unknown_scale:
+    <<: *unknown_scale
+    title: Scenario 3, with the scales of the counts estimated
+    data: *adults
+    parameters: &scales {kappa_a: *kappa_a, kappa_m: {range: [10, 1000]}}
+  infected_adults_unknown_scale:
+    <<: *unknown_scale
+    title: Scenario 4, with the scales of the counts estimated
+    data: *infected_adults
+    parameters: *scales
 
   fix_beta_hm: &subset
     title: Cases, with beta_hm fixed
@@ -61,6 +72,9 @@ claims:
     rows: quantity
     published: {beta_mh: 14.15, kappa_h: 1546.74, xi: 2.03, mu_a: 4.18, beta_hm: 0.03, mu_m: 0.32}
     within: {decimals: 2}
+    reason: >
+      The authors' fit (SSE 3198.0) is a point in a nearly flat valley. The error falls along it to 3141.8, where
+      beta_mh and mu_a reach their bounds; SciPy's solver gives the same error there.
   - claim: R0
     source: Discussion
     scenario: plausible
@@ -68,6 +82,9 @@ claims:
     where: {quantity: R0}
     published: 1.30
     within: {decimals: 2}
+    reason: >
+      The printed 1.30 follows from the rounded Table 1. The authors' unrounded estimates give 1.327, and our better
+      fit in the same valley 1.342.
   - claim: The likelihood has a single optimum (best SSE over the full ranges, over that in the plausible ones)
     source: Discussion
     scenario: full
@@ -75,12 +92,15 @@ claims:
     over: {scenario: plausible}
     published: 1
     within: {decimals: 3}
+    reason: >
+      The full ranges hold a second optimum, with SSE 3016.3 against 3141.8, in which the mosquitoes die out. Few
+      starts reach it.
   - claim: Rank of the Fisher information matrix
     source: Results
     value: fisher.rank
     columns: &four {scenario: [cases, larvae, adults, infected_adults]}
     published: [6, 6, 6, 6]
-  - claim: Locally identifiable
+  - claim: Not locally identifiable
     source: Results
     value: structural.quantity
     where: {local: nonidentifiable}
@@ -97,7 +117,23 @@ claims:
     value: intervals.quantity
     where: {threshold: simultaneous, lower_end: crossing, upper_end: crossing}
     rows: scenario
-    published: {plausible: [], full: [], cases: [], larvae: [], adults: [], infected_adults: []}
+    published:
+      plausible: []
+      full: []
+      cases: []
+      larvae_unknown_scale: [kappa_a]
+      adults_unknown_scale: [kappa_a]
+      infected_adults_unknown_scale: [kappa_a]
+    reason:
+      full: &mu_m >
+        The interval of mu_m closes only above 4 a day, and because other parameters have reached their bounds. The
+        verdicts report it as held by those ranges.
+      cases: *mu_m
+      larvae_unknown_scale: &weights >
+        The paper gives no noise level for its noise-free mosquito counts. With variances in proportion to the means,
+        225 daily counts are precise enough to close these intervals; how many close depends on that choice.
+      adults_unknown_scale: *weights
+      infected_adults_unknown_scale: *weights
   - claim: Exponent of beta_hm in beta_mh, along the profile of beta_mh, is about -1
     source: Figure 5
     scenario: cases
@@ -112,19 +148,17 @@ claims:
     where: {quantity: xi, partner: mu_a}
     published: 1
     within: {decimals: 0}
-  - claim: The scale of the larval counts has a finite interval
-    source: Results
-    scenario: larvae_unknown_scale
-    where: {quantity: kappa_a, threshold: simultaneous}
-    columns: &ends {value: [intervals.lower_end, intervals.upper_end]}
-    published: [crossing, crossing]
   - claim: The interval of beta_mh is finite (1) or not (0)
-    source: Figure 7
+    source: Figures 6 and 7
     value: intervals.quantity
     where: {quantity: beta_mh, threshold: simultaneous, lower_end: crossing, upper_end: crossing}
     take: count
     rows: scenario
-    published: {fix_beta_hm: 0, fix_mu_m: 0, fix_xi_mu_a_kappa_h: 0, fix_beta_hm_mu_m: 1, fix_beta_hm_xi_mu_a: 1}
+    published:
+      {fix_beta_hm: 0, fix_mu_m: 0, fix_xi_mu_a_kappa_h: 0, fix_beta_hm_mu_m: 1, fix_beta_hm_xi_mu_a: 1,
+       larvae_unknown_scale: 0, adults_unknown_scale: 0, infected_adults_unknown_scale: 0}
+    reason:
+      infected_adults_unknown_scale: *weights
   - claim: Parameters to fix before all others are identifiable
     source: Results
     scenario: cases
@@ -132,6 +166,8 @@ claims:
     where: {fixed: true}
     take: count
     published: ">= 4"
+    reason: >
+      Our search uses pointwise intervals. The paper's threshold is the simultaneous one, which is higher.
   - &stable
     claim: R0 stays near 1.3 along the profile (lowest)
     source: Figure 8
@@ -141,13 +177,23 @@ claims:
     rows: quantity
     published: {beta_mh: 1.3, beta_hm: 1.3}
     within: {decimals: 1}
-  - {<<: *stable, claim: R0 stays near 1.3 along the profile (highest), take: max}
+  - <<: *stable
+    claim: R0 stays near 1.3 along the profile (highest)
+    take: max
+    reason:
+      beta_mh: >
+        R0 is 1.32 to 1.35 for beta_mh above 1. It rises to 1.48 at beta_mh = 0.1, where beta_hm has reached its bound
+        and can no longer compensate.
   - claim: R0 can be estimated although the parameters cannot
     source: Abstract
     scenario: plausible
     where: {quantity: R0, threshold: pointwise}
-    columns: *ends
+    columns: {value: [intervals.lower_end, intervals.upper_end]}
     published: [crossing, crossing]
+    reason: >
+      The paper follows R0 along the profiles of other parameters. Its own profile is open below. Mosquitoes that
+      barely persist (xi near mu_a·mu_m) start far above their equilibrium and still cause the outbreak, with R0 near
+      0 and an SSE of 3237, inside the threshold. SciPy's solver confirms that error.
   - claim: Among equally good fits, larval control averts few cases or most (%)
     source: Figure 9
     scenario: plausible

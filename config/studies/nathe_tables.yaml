@@ -57,6 +57,10 @@ claims:
       mu_v:   [0.08, 0.78, 1.96, 4.02, 6.70]
       Pi_h:   [3.22, 18.57, 29.95, 48.59, 62.09]
       Pi_v:   [0.14, 1.23, 2.90, 6.05, 9.68]
+    reason: &early >
+      The paper's refits stopped early. With the default stopping rule of its fminsearch, SciPy's Nelder–Mead returns
+      the printed errors at 1% noise, while converged errors are several times larger and match linearisation where it
+      applies. With both populations at 1, only gamma + mu_h affects the data, so their errors depend on the start.
   - <<: *are
     claim: Average relative error (%), seven free, from the guess
     source: Table 2
@@ -69,6 +73,9 @@ claims:
       mu_v:   [28.30, 35.37, 39.60, 41.43, 54.39]
       Pi_h:   [65.86, 69.85, 83.16, 76.71, 87.54]
       Pi_v:   [45.31, 52.23, 55.04, 56.28, 71.94]
+    reason: &guess_stalled >
+      The paper's refits from the guess did not converge: even its noise-free rows have errors of up to 100% in Tables
+      2 and 4, and its errors in Table 6 fall as the noise grows. With four free, ours are the same from either start.
   - <<: *are
     claim: Average relative error (%), five free
     source: Table 3
@@ -89,6 +96,7 @@ claims:
       gamma:  [36.04, 33.41, 32.84, 33.55, 34.01]
       mu_h:   [99.12, 97.94, 109.24, 98.99, 98.78]
       mu_v:   [28.78, 25.70, 26.61, 29.42, 29.26]
+    reason: *guess_stalled
   - <<: *are
     claim: Average relative error (%), four free
     source: Table 5
@@ -107,6 +115,7 @@ claims:
       beta_v: [4.74, 98.16, 17.41, 31.84, 31.84]
       gamma:  [871.20, 573.87, 650.05, 340.94, 245.48]
       mu_v:   [4.87, 92.82, 18.30, 33.46, 33.88]
+    reason: *guess_stalled
   - <<: *are
     claim: Average relative error (%), three free
     source: Table 7
@@ -115,6 +124,7 @@ claims:
       beta_h: [0.31, 1.57, 3.16, 6.40, 9.53]
       beta_v: [0.12, 0.59, 1.18, 2.44, 3.51]
       gamma:  [0.30, 1.55, 3.10, 6.30, 9.24]
+    reason: ""
   - <<: *are
     claim: Average relative error (%), three free, from the guess
     source: Table 8
@@ -123,3 +133,4 @@ claims:
       beta_h: [0.31, 1.58, 3.35, 6.51, 9.66]
       beta_v: [0.12, 0.59, 1.18, 2.47, 3.54]
       gamma:  [0.30, 1.56, 3.33, 6.43, 9.39]
+    reason: ""

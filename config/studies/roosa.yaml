@@ -63,6 +63,8 @@ claims:
     scenario: ebola_1
     published: 2.685
     within: {decimals: 3}
+    reason: >
+      The paper's formula gives 2.705 at the values of its Table 3.
   - {<<: *r0, claim: R0 of the Zika model, source: Table 4, scenario: zika_1, published: 1.486, within: {decimals: 3}}
 
   - &interval
@@ -89,6 +91,10 @@ claims:
     source: Figure 7
     scenario: influenza_3
     published: {beta: [0.717, 0.851], gamma_1: [0.192, 0.286], alpha: [0.386, 0.748]}
+    reason: &unstated >
+      The paper omits the initial values and the length of the series, and these errors depend on both. By
+      linearisation, the sd of beta with three free is 0.023 in our set-up, 0.028 with one initial case, and 0.036
+      with 70 days; the printed error corresponds to 0.040.
   - &mse
     claim: Mean squared errors, influenza with three free
     source: Figure 8
@@ -97,12 +103,16 @@ claims:
     rows: quantity
     within: {digits: 2, monte_carlo: 3}
     published: {beta: 0.0016, gamma_1: 7.15e-4, alpha: 0.0089}
+    reason: *unstated
   - <<: *interval
     claim: 95% interval of rho, influenza with four and five free
     source: Figure 7
     where: {quantity: rho}
     rows: scenario
     published: {influenza_4: [0.602, 0.858], influenza_5: [0.608, 0.763]}
+    reason: >
+      The printed intervals exclude the true value, 0.6, as the paper notes. Converged refits scatter around it, with
+      the spread that linearisation predicts (sd 0.033 and 0.17).
   - claim: Width of the interval of R0, influenza
     source: Figure 7
     value: monte_carlo.upper
@@ -110,12 +120,16 @@ claims:
     where: {quantity: R0}
     columns: &influenza_sets {scenario: [influenza_1, influenza_2, influenza_3, influenza_4, influenza_5]}
     published: [< 0.2, < 0.2, < 0.2, < 0.2, < 0.2]
+    reason: &five >
+      With five free, linearisation gives R0 an sd of 0.13, whether 1, 4 or 20 people are ill at the start. Only the
+      bounds, which the paper does not state, keep the interval as narrow as it is.
   - claim: Mean squared error of R0, influenza
     source: Figure 8
     value: monte_carlo.mse
     where: {quantity: R0}
     columns: *influenza_sets
     published: [< 1e-2, < 1e-2, < 1e-2, < 1e-2, < 1e-2]
+    reason: *five
 
   - claim: Mean squared errors, Ebola with one and two free
     source: Figure 10
@@ -128,33 +142,46 @@ claims:
     source: Figure 9
     scenario: ebola_3
     published: {beta_I: [0.038, 0.102], beta_H: [0, 0.614], beta_F: [0.097, 1.341]}
+    reason: &bounds >
+      By linearisation the sds of the three rates (0.07, 0.49 and 1.0) are as large as the rates, so the intervals are
+      set by the bounds or by where the optimiser stops. The paper states neither.
   - <<: *mse
     claim: Mean squared error, Ebola with three free
     source: Figure 10
     scenario: ebola_3
     published: {beta_I: 2.71e-4}
+    reason: *bounds
   - <<: *interval
     claim: 95% interval, Ebola with five free
     source: Figure 9
     scenario: ebola_5
     published: {R0: [0.683, 2.821]}
+    reason: &failed >
+      With R0 below 1 there is no outbreak, so the printed lower limit comes from refits that failed. The size of the
+      outbreak fixes R0, to an sd of 0.022 by linearisation.
   - <<: *mse
     claim: Mean squared error, Ebola with five free
     source: Figure 10
     scenario: ebola_5
     published: {R0: 0.467}
+    reason: *failed
 
   - <<: *interval
     claim: 95% intervals, Zika with six free
     source: Figure 11
     scenario: zika_6
     published: {gamma_h2: [0.047, 0.573], R0: [1.480, 1.486]}
+    reason: &too_precise >
+      The printed precision is beyond these data. By linearisation the sd of R0 is 0.026 with three free, whether 1, 4
+      or 20 people are ill at the start, and it grows with more free or a shorter series. The paper does not state the
+      bounds or stopping rule that could explain it.
   - claim: Mean squared error of R0, Zika
     source: Figure 12
     value: monte_carlo.mse
     where: {quantity: R0}
     columns: {scenario: [zika_1, zika_2, zika_3, zika_4, zika_5, zika_6]}
     published: [< 1e-4, < 1e-4, < 1e-4, < 1e-4, < 1e-4, < 1e-4]
+    reason: *too_precise
   - claim: gamma_h is not identifiable
     source: Results
     scenario: zika_4

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from identiflow.errors import InputError, suggest
-from identiflow.model.document import Section, at
+from identiflow.model.document import at
 from identiflow.model.schema import Text
 from identiflow.model.validation import Schema, validate
 
@@ -133,18 +133,12 @@ class Claim:
 
 
 def load_claims(study: "Study") -> tuple[Claim, ...]:
-    written = study.document.get("claims") or []
-    section = Section()
-    section.adopt("claims", written, study.document)
     claims = []
-    for position, spec in enumerate(validate(_Claims, section).claims):
+    for position, written in enumerate(study.document.get("claims") or []):
+        spec = validate(ClaimSpec, written)
         with at(study.document, "claims", position):
             claims += [_checked(claim, study) for claim in _cells(spec, study)]
     return tuple(claims)
-
-
-class _Claims(Schema):
-    claims: list[ClaimSpec]
 
 
 def _cells(spec: ClaimSpec, study: "Study") -> Iterator[Claim]:

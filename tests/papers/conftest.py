@@ -1,0 +1,82 @@
+"""The shipped studies, run in this process at sizes that a test can afford."""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from identiflow.analyses import fit, monte_carlo, profile, replicates
+from identiflow.analyses.problem import Problem
+from identiflow.analyses.simulate import with_simulated
+from identiflow.analyses.streams import stream
+from identiflow.results import Findings
+from identiflow.study.ingest import ingest, remote_files
+from identiflow.study.load import load_study
+from identiflow.study.scenario import Scenario
+
+STUDIES = Path(__file__).parents[2] / "config" / "studies"
+
+
+@dataclass
+class Run:
+    scenario: Scenario
+    problem: Problem
+    starts: int
+
+    @cached_property
+    def fit(self):
+        settings = self.scenario.analyses.fit
+        starts = fit.sample_starts(self.problem, self.starts, stream(self.scenario.seed, "fit"))
+        return fit.summarise_fit(self.problem, fit.fit_starts(self.problem, starts, settings), settings)
+
+    @cached_property
+    def profile(self):
+        problem, settings, seed = self.problem, self.scenario.analyses.profile, self.scenario.seed
+        quantities = profile.profiled_quantities(problem, settings)
+        part = profile.trace_profiles(problem, self.fit.starts, quantities, settings, seed)
+        return profile.summarise_profiles(problem, self.fit.starts, [part], settings, seed)
+
+    @property
+    def findings(self):
+        tables = {"estimates": self.fit.estimates, "starts": self.fit.starts}
+        tables |= {"profiles": self.profile.points, "intervals": self.profile.intervals}
+        return Findings(tables, {"fit": self.fit.summary, "profile": self.profile.summary})
+
+    @property
+    def published_r0(self):
+        return self.problem.quantities(self.problem.nominal)["R0"].item()
+
+    def sse(self, point):
+        return np.sum((self.problem.predict(np.array(point, float)) - self.problem.observations.values) ** 2)
+
+    def experiment(self, level=None):
+        settings = self.scenario.analyses.monte_carlo
+        changes = {"levels": (level,) if level else (), "audit": 0}
+        analyses = self.scenario.analyses.model_copy(
+            update={"monte_carlo": settings.model_copy(update=changes)}
+        )
+        return replicates.Experiment.of(replace(self.scenario, analyses=analyses), self.problem, None)
+
+    def monte_carlo(self, count, level=None):
+        experiment = self.experiment(level)
+        table = replicates.run_replicates(experiment, range(count))
+        return monte_carlo.summarise_monte_carlo(experiment, table)
+
+
+@pytest.fixture(scope="session")
+def study():
+    """A study by its name in config/studies, or by its path."""
+    return cache(lambda name: load_study(name if isinstance(name, Path) else STUDIES / f"{name}.yaml"))
+
+
+@pytest.fixture(scope="session")
+def run(study, shared):
+    @cache
+    def start(name, scenario, starts=20):
+        chosen = study(name).scenarios[scenario]
+        copies = {each: shared(f"downloads/{each.url.rpartition('/')[2]}") for each in remote_files(chosen)}
+        return Run(chosen, Problem.of(chosen, with_simulated(chosen, ingest(chosen, copies))), starts)
+
+    return start
