@@ -130,8 +130,9 @@ claims:
         verdicts report it as held by those ranges.
       cases: *mu_m
       larvae_unknown_scale: &weights >
-        The paper gives no noise level for its noise-free mosquito counts. With variances in proportion to the means,
-        225 daily counts are precise enough to close these intervals; how many close depends on that choice.
+        The paper gives no noise level for its noise-free mosquito counts. Variances in proportion to the means put an
+        error of 1% on each of 225 larval counts, which closes these intervals. In scenario 4 with ten times the sd,
+        those of beta_mh, beta_hm and xi are open again.
       adults_unknown_scale: *weights
       infected_adults_unknown_scale: *weights
   - claim: Exponent of beta_hm in beta_mh, along the profile of beta_mh, is about -1
@@ -167,7 +168,8 @@ claims:
     take: count
     published: ">= 4"
     reason: >
-      Our search uses pointwise intervals. The paper's threshold is the simultaneous one, which is higher.
+      Three are enough. With beta_mh, xi and beta_hm fixed, the other three have finite intervals, even at the paper's
+      threshold.
   - &stable
     claim: R0 stays near 1.3 along the profile (lowest)
     source: Figure 8
