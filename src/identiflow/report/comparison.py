@@ -44,7 +44,7 @@ def _conclusion(group: pd.DataFrame, views: dict[str, ScenarioView]) -> str:
     titles = group["scenario"].map(lambda name: f"“{views[name].title}”")
     close = group["delta_aic"] < _INDISTINCT
     if close.sum() > 1:
-        text = f"The data do not choose between {listed(titles[close])}: their AIC differ by less than 2."
+        text = f"The data do not choose between {listed(titles[close])}: AIC differs by less than 2."
         if not close.all():
             text += f" They give less support to {listed(titles[~close])}."
     else:
@@ -56,7 +56,7 @@ def _conclusion(group: pd.DataFrame, views: dict[str, ScenarioView]) -> str:
         group["objective"].max() - group["objective"].min() < _INDISTINCT
         and group["n_parameters"].nunique() > 1
     ):
-        text += " All fit almost equally well, so the extra parameters add nothing that these data can see."
+        text += " All fit almost equally well, so these data have no use for the extra parameters."
     if any(row["narrows_intervals"] for name in group["scenario"] for row in views[name].warnings):
         text += " Read AIC with care: the checks of the fit cast doubt on the noise model that it rests on."
     return text

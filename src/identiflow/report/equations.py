@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from markupsafe import Markup
 from sympy.printing.mathml import MathMLPresentationPrinter
+from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
 from identiflow.errors import InputError
@@ -32,6 +33,9 @@ class Typesetter:
         ranked.sort(key=lambda name: name in model.parameters and name[0].isupper())
         # SymPy prints factors in the order of their names, so each name gets its rank as a prefix.
         self._ranked = {sympy.Symbol(name): sympy.Symbol(f"{i:05}:{name}") for i, name in enumerate(ranked)}
+        self._moving = [
+            self._ranked[sympy.Symbol(name)] for name in (*model.written.definitions, *model.states)
+        ]
 
     def math(self, expression: sympy.Expr) -> Markup:
         """One element for each term, since browsers break lines only between them."""
@@ -40,9 +44,14 @@ class Typesetter:
             negative = term.could_extract_minus_sign()
             sign = "−" if negative else "+" if pieces else ""
             size = -term if negative else term
-            body = printer.parenthesize(size, 45) if negative else printer._print(size)
+            rate, moving = size.as_independent(*self._moving, as_Add=False)
+            # SymPy would put a sum of rates last, as in E(γ + μ).
+            leads = moving != 1 and rate.has(sympy.Add) and sympy.fraction(size)[1] == 1
+            factors = (rate, moving) if leads else (size,)
+            bracketed = PRECEDENCE["Add"] + (1 if leads or negative else -1)
+            body = "".join(printer.parenthesize(factor, bracketed).toxml() for factor in factors)
             form = "infix" if pieces else "prefix"
-            pieces.append(_math((f'<mo form="{form}">{sign}</mo>' if sign else "") + body.toxml()))
+            pieces.append(_math((f'<mo form="{form}">{sign}</mo>' if sign else "") + body))
         return Markup("<wbr>").join(pieces)
 
     def text(self, expression: sympy.Expr) -> str:
@@ -111,15 +120,28 @@ def r0_formula(model: Model) -> dict[str, Any] | None:
     if formula is None or sympy.count_ops(formula) > _LONGEST_FORMULA:
         notes.insert(0, "It has no short formula, and is computed as the spectral radius of that matrix.")
         formula = None
+    tidy = formula if formula is None else formula.replace(lambda part: part.is_Mul, _with_sign_inside)
     return {
-        "equations": [] if formula is None else [Equation(setter.name(R0), setter.math(formula))],
-        "conditions": [(setter.math(value), why) for value, why in found.conditions],
+        "equations": [] if tidy is None else [Equation(setter.name(R0), setter.math(tidy))],
+        "conditions": [
+            (setter.math(_with_sign_inside(value) if value.is_Mul else value), why)
+            for value, why in found.conditions
+        ],
         "notes": notes,
     }
 
 
 def _math(content: str) -> Markup:
-    return Markup(f'<math displaystyle="true">{content}</math>')
+    return Markup(f'<math displaystyle="true">{content.replace("<mo>-</mo>", "<mo>−</mo>")}</math>')
+
+
+def _with_sign_inside(product: sympy.Expr) -> sympy.Expr:
+    """−(a − b) as b − a."""
+    if product.args[0].is_negative:
+        for factor in product.args:
+            if factor.is_Add and len({term.could_extract_minus_sign() for term in factor.args}) == 2:
+                return sympy.Mul(-product.args[0], *(-f if f is factor else f for f in product.args[1:]))
+    return product
 
 
 def _gains_first(expression: sympy.Expr) -> list[sympy.Expr]:

@@ -33,9 +33,8 @@ def find_flows(model: Model) -> list[Flow]:
     flows = []
     for (source, target), total in totals.items():
         own = sympy.Symbol(source) if source else sympy.S.One
-        per_head = bool(source) and all(
-            own in sympy.Mul.make_args(t) for t in sympy.Add.make_args(sympy.expand_mul(total))
-        )
+        terms_of_total = sympy.Add.make_args(sympy.expand_mul(total))
+        per_head = bool(source) and all(own in sympy.Mul.make_args(term) for term in terms_of_total)
         rate = sympy.factor_terms(sympy.expand_mul(total / own) if per_head else total)
         drivers = [state for state in terms.drivers(rate) if state != source and (source or state != target)]
         if len(drivers) >= _TOTAL and not (source and target):

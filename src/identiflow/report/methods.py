@@ -2,46 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from importlib.metadata import version
 from typing import Any
 
+from identiflow import __version__
 from identiflow.analyses.evidence import listed, number
 from identiflow.report.levels import noise_kind, noise_level
+from identiflow.report.references import REFERENCES
 from identiflow.report.rendering import counted
 from identiflow.results import Findings
 from identiflow.study.observations import Observations
 from identiflow.study.scenario import Scenario
 
-# as cited: in full
-REFERENCES = {
-    "Berthomieu et al. 2021": "Berthomieu J, Eder C, Safey El Din M (2021). msolve: a library for solving "
-    "polynomial systems. Proceedings of ISSAC 2021: 51–58.",
-    "Hong et al. 2020": "Hong H, Ovchinnikov A, Pogudin G, Yap C (2020). Global identifiability of differential "
-    "models. Communications on Pure and Applied Mathematics 73(9): 1831–1879.",
-    "McKay et al. 1979": "McKay MD, Beckman RJ, Conover WJ (1979). A comparison of three methods for selecting "
-    "values of input variables in the analysis of output from a computer code. Technometrics 21(2): 239–245.",
-    "Miao et al. 2011": "Miao H, Xia X, Perelson AS, Wu H (2011). On identifiability of nonlinear ODE models and "
-    "applications in viral dynamics. SIAM Review 53(1): 3–39.",
-    "Raue et al. 2009": "Raue A, Kreutz C, Maiwald T, Bachmann J, Schilling M, Klingmüller U, Timmer J (2009). "
-    "Structural and practical identifiability analysis of partially observed dynamical models by exploiting "
-    "the profile likelihood. Bioinformatics 25(15): 1923–1929.",
-    "Saltelli et al. 2010": "Saltelli A, Annoni P, Azzini I, Campolongo F, Ratto M, Tarantola S (2010). Variance "
-    "based sensitivity analysis of model output. Design and estimator for the total sensitivity index. "
-    "Computer Physics Communications 181(2): 259–270.",
-    "Sedoglavic 2002": "Sedoglavic A (2002). A probabilistic algorithm to test local algebraic observability in "
-    "polynomial time. Journal of Symbolic Computation 33(5): 735–755.",
-    "Steinebach 2023": "Steinebach G (2023). Construction of Rosenbrock–Wanner method Rodas5P and numerical "
-    "benchmarks within the Julia Differential Equations package. BIT Numerical Mathematics 63: 27.",
-    "Transtrum and Sethna 2012": "Transtrum MK, Sethna JP (2012). Improvements to the Levenberg-Marquardt "
-    "algorithm for nonlinear least-squares minimization. arXiv:1201.5885.",
-    "Tuncer and Le 2018": "Tuncer N, Le TT (2018). Structural and practical identifiability analysis of outbreak "
-    "models. Mathematical Biosciences 299: 1–18.",
-    "van den Driessche and Watmough 2002": "van den Driessche P, Watmough J (2002). Reproduction numbers and "
-    "sub-threshold endemic equilibria for compartmental models of disease transmission. Mathematical "
-    "Biosciences 180: 29–48.",
-    "Xiao et al. 2018": "Xiao S, Lu Z, Wang P (2018). Multivariate global sensitivity analysis based on distance "
-    "components decomposition. Risk Analysis 38(12): 2703–2721.",
-}
 _OPTIMISERS = {
     "levenberg_marquardt": "a bounded Levenberg–Marquardt method with geodesic acceleration "
     "(Transtrum and Sethna 2012)",
@@ -73,12 +44,8 @@ def describe_methods(scenario: Scenario, observations: Observations | None, find
         if step in summaries:
             sentences += describe(scenario, summaries[step])
     if "measurements" in findings.tables:
-        sentences.append(
-            "Further measurements were ranked by the fall in standard errors that the Fisher information predicts."
-        )
-    sentences.append(
-        f"Analyses were run with identiflow {version('identiflow')} (random seed {scenario.seed})."
-    )
+        sentences.append("Further measurements were ranked by their expected Fisher information.")
+    sentences.append(f"Analyses were run with identiflow {__version__} (random seed {scenario.seed}).")
     paragraph = " ".join(sentences)
     return Methods(paragraph, [full for cited, full in REFERENCES.items() if cited in paragraph])
 
@@ -90,7 +57,8 @@ def _model(scenario: Scenario, observations: Observations | None) -> Iterator[st
     if model.infected:
         yield "R0 is the spectral radius of the next-generation matrix (van den Driessche and Watmough 2002)."
     for series in observations.series if observations else ():
-        data = f"{counted(len(series.times), 'value')} of {series.observable} ({model.observables[series.observable].kind})"
+        kind = model.observables[series.observable].kind
+        data = f"{counted(len(series.times), 'value')} of {series.observable} ({kind})"
         if simulation := scenario.data[series.observable].simulate:
             noise = _noise(simulation.noise.model_dump()) if simulation.noise else "no noise"
             yield f"We simulated {data} at known parameter values, with {noise}."
@@ -108,8 +76,8 @@ def _structural(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]
     if known and summary["initial"] != "declared":
         initial += f" (but for {listed(known)})"
     yield (
-        f"Local structural identifiability from {listed(summary['observed'])}, with {initial}, was tested by the "
-        "rank of the outputs' Taylor coefficients at a random point (Sedoglavic 2002)."
+        f"Local structural identifiability from {listed(summary['observed'])}, with {initial}, "
+        "was tested by the rank of the outputs' Taylor coefficients at a random point (Sedoglavic 2002)."
     )
     if summary["global_test"]:
         yield (
@@ -133,7 +101,8 @@ def _fit(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
     gls = any(noise["objective"] == "gls" for noise in noises.values())
     yield (
         f"We estimated {counted(summary['n_parameters'], 'parameter')} within fixed ranges by "
-        f"{'generalised least squares' if gls else 'maximum likelihood'}, assuming independent {listed(assumed)}."
+        f"{'generalised least squares' if gls else 'maximum likelihood'}, "
+        f"assuming independent {listed(assumed)}."
     )
     rule = (
         "inside the 95% likelihood threshold"
@@ -149,9 +118,9 @@ def _fit(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
 
 def _profile(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
     yield (
-        f"{100 * summary['confidence']:g}% confidence intervals come from profile likelihoods (Raue et al. 2009), "
-        f"followed from each distinct good optimum until −2 log L rose by {summary['thresholds']['pointwise']:.2f} "
-        "or the range ended."
+        f"The {100 * summary['confidence']:g}% confidence intervals come from profile likelihoods "
+        "(Raue et al. 2009), followed from each distinct good optimum until −2 log L rose by "
+        f"{summary['thresholds']['pointwise']:.2f} or the range ended."
     )
     if summary["beat_fit"]:
         yield "A profile found a better optimum than the multistart, and intervals are measured from it."
@@ -173,13 +142,14 @@ def _monte_carlo(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str
         "near": f"random values within {number(100 * settings.spread)}% of the truth",
         "random": "random values in the ranges",
     }
+    start = "given values" if isinstance(settings.start, dict) else starts[settings.start]
+    same = "fit" in scenario.steps and settings.optimiser == scenario.analyses.fit.optimiser
     yield (
-        f"For Monte Carlo analysis (Miao et al. 2011), {counted(summary['replicates'], 'data set')}"
-        f"{' at each noise level' if len(levels) > 1 else ''} {'was' if summary['replicates'] == 1 else 'were'} "
-        f"drawn around {'the true curve' if scenario.is_simulated else 'the best fit'} with "
-        f"{listed(dict.fromkeys(drawn))}, and fitted from "
-        f"{'given values' if isinstance(settings.start, dict) else starts[settings.start]} with "
-        f"{_OPTIMISERS[settings.optimiser]}."
+        f"For Monte Carlo analysis (Miao et al. 2011), we drew {counted(summary['replicates'], 'data set')}"
+        f"{' at each noise level' if len(levels) > 1 else ''} around "
+        f"{'the true curve' if scenario.is_simulated else 'the best fit'} "
+        f"with {listed(dict.fromkeys(drawn))}, and fitted each from {start} "
+        f"with {'the same optimiser' if same else _OPTIMISERS[settings.optimiser]}."
     )
     relative = all(
         n["kind"] in ("relative", "lognormal") or n.get("exponent") == 1 for n in levels[0].values()
@@ -187,7 +157,7 @@ def _monte_carlo(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str
     rule = ", and compared with the noise level (Tuncer and Le 2018)" if relative else ""
     yield f"The average relative error (ARE) of each quantity was computed{rule}."
     if summary["audited"]:
-        yield f"As an audit of the optimiser, we refitted {counted(summary['audited'], 'data set')} from dispersed starts."
+        yield f"To audit the optimiser, we refitted {summary['audited']:,} of them from dispersed starts."
 
 
 def _sensitivity(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:

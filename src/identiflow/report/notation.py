@@ -16,6 +16,7 @@ _GREEK = {
     for spelling, case in ((name, "SMALL"), (name.title(), "CAPITAL"))
 }
 _SYMBOL = re.compile(rf"({'|'.join(_GREEK)}|[A-Za-zΑ-Ωα-ω])(?:([0-9]+)|_([A-Za-z0-9]{{1,6}}))?")
+_WORDS = ("a", "A", "s")  # in a sentence these are not names
 _TOKEN = re.compile(r"(?P<power>\^-?[\d.]+)|[\d.]+(?:e[-+]?\d+)?|(?P<name>[^\W\d]\w*)|\s*\*\s*|\S")
 
 
@@ -47,10 +48,10 @@ def figure_text(text: str, longest: int = 60) -> str:
     return (words if len(words) <= longest else words[: longest - 1] + "…").replace("$", r"\$")
 
 
-def figure_name(name: str) -> str:
+def figure_name(name: str, longest: int = 24) -> str:
     stem = name.removesuffix("(0)")
     if not (parts := split_name(stem)):
-        return figure_text(name, 24)
+        return figure_text(name, longest)
     letter, subscript = parts
     return (rf"${letter}_\mathrm{{{subscript}}}$" if subscript else f"${letter}$") + name[len(stem) :]
 
@@ -79,6 +80,6 @@ def _typeset(
 
 
 def html_sentence(text: str, names: Collection[str] = ()) -> Markup:
-    """A sentence of the analyses, with the model's names in it typeset. A lone letter may be a word, and stays."""
+    """A sentence of the analyses, with the model's names in it typeset."""
     parts = re.split(r"(\w+)", text)
-    return Markup("").join(html_name(p) if p in names and len(p) > 1 else escape(p) for p in parts)
+    return Markup("").join(html_name(p) if p in names and p not in _WORDS else escape(p) for p in parts)

@@ -111,7 +111,12 @@ def _picture(folder: Path, stem: str) -> dict[str, Any] | None:
 
 
 def _number(value: float | None, digits: int = 3) -> str:
-    return "–" if value is None or math.isnan(value) else number(value + 0.0, digits)
+    if value is None or math.isnan(value):
+        return "–"
+    text = number(value + 0.0, digits)
+    return (f"{float(text):,.{digits}g}" if text.lstrip("-").replace(".", "").isdigit() else text).replace(
+        "-", "−", value < 0
+    )
 
 
 def _text(cell: object) -> str:

@@ -1,16 +1,18 @@
 """The templates. Everything that they print is escaped, unless it is Markup."""
 
+import re
 from collections.abc import Mapping
-from importlib.metadata import version
 from typing import Any
 
 import jinja2
 
+from identiflow import __version__
+
 # as in verdicts.csv: (label, sign)
 VERDICTS = {
     "identifiable": ("Identifiable", "✓"),
-    "practically_nonidentifiable": ("Not from these data", "!"),
-    "structurally_nonidentifiable": ("Structurally not", "✕"),
+    "practically_nonidentifiable": ("Practically non-identifiable", "!"),
+    "structurally_nonidentifiable": ("Structurally non-identifiable", "✕"),
     "undetermined": ("Undetermined", "?"),
 }
 
@@ -20,12 +22,10 @@ def render(template: str, filters: Mapping[str, Any], **values: Any) -> str:
         loader=jinja2.PackageLoader("identiflow.report"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
     )
     environment.filters.update(filters, counted=counted)
-    environment.globals.update(VERDICTS=VERDICTS, version=version("identiflow"))
-    return environment.get_template(template).render(values)
+    environment.globals.update(VERDICTS=VERDICTS, version=__version__)
+    return re.sub(r"\n\s+", "\n", environment.get_template(template).render(values))
 
 
 def counted(count: int, noun: str) -> str:

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
-from pathlib import PurePath
 from typing import Any
 
 from identiflow.analyses.evidence import gather_evidence, number
@@ -74,21 +73,27 @@ class ScenarioView:
     @property
     def headline(self) -> str:
         rows = [row for row in self.verdicts if row["kind"] != "derived"]
-        good, total = sum(row["standing"] == "identifiable" for row in rows), len(rows)
-        open_ = sum(row["standing"] == "undetermined" for row in rows)
+        standings, total = Counter(row["standing"] for row in rows), len(rows)
+        good, unsettled = standings["identifiable"], standings["undetermined"]
         noun = "unknown" if any(row["kind"] == "initial_state" for row in rows) else "parameter"
-        if open_ == total:
-            return f"The analyses that were run do not settle whether the data determine the {noun}{'s' * (total > 1)}."
-        share = {0: f"none of the {total} {noun}s", total: f"all {total} {noun}s"}.get(
-            good, f"{good} of the {total} {noun}s"
-        )
         subject = "Perfect data would" if self.is_structural else "The data"
-        if total == 1:
-            return f"{subject}{'' if good else ' not' if self.is_structural else ' do not'} determine the {noun}."
-        only_locally = [r for r in rows if "locally" in getattr(r["evidence"].get("structural"), "text", "")]
-        caveat = ", at least locally" if self.is_structural and only_locally else ""
+        every = f"the {noun}" if total == 1 else f"both {noun}s" if total == 2 else f"all {total} {noun}s"
+        if unsettled == total:
+            return f"These analyses leave it open whether the data determine the {noun}{'s' * (total > 1)}."
+        if total == 1 and not good:
+            return f"{subject} {'not' if self.is_structural else 'do not'} determine {every}."
+        share = every if good == total else f"{good or 'none'} of the {total} {noun}s"
+        if unsettled and not good:
+            return (
+                f"{subject} {'not' if self.is_structural else 'do not'} determine {total - unsettled} of the "
+                + (f"{total} {noun}s; for {unsettled} the question is open.")
+            )
+        unproven = any(
+            row["global"] != "identifiable" for row in self.findings.rows("structural", local="identifiable")
+        )
+        caveat = ", at least locally" if self.is_structural and good and unproven else ""
         return f"{subject} determine {share}{caveat}" + (
-            f"; for {open_} the question is open." if open_ else "."
+            f"; for {unsettled} the question is open." if unsettled else "."
         )
 
     @cached_property
@@ -147,9 +152,11 @@ class ScenarioView:
 
     @property
     def structural_groups(self) -> list[list[Row]]:
-        """Quantities with the same verdict for the same reason share a row."""
+        """Quantities with the same verdict for the same reason share a row. Symmetries are listed apart."""
         groups: dict[tuple[str, ...], list[Row]] = {}
         for row in self.findings.rows("structural"):
+            for symmetry in self.findings.summaries["structural"]["symmetries"]:
+                row["reason"] = row["reason"].replace(symmetry, "").strip()
             groups.setdefault((row["local"], row["global"], row["reason"]), []).append(row)
         return list(groups.values())
 
@@ -175,8 +182,3 @@ class ScenarioView:
             return f"{unit} {number(time, 6)}"
         day = dates([time - 1e-4 * closing], self.observations, unit)[0]
         return f"{day.day} {day.month_name()} {day.year}"
-
-    def source(self, observable: str) -> str:
-        """A file's name alone, as the report may be passed on."""
-        file = self.scenario.data[observable].file
-        return getattr(file, "url", None) or PurePath(str(file)).name

@@ -7,7 +7,9 @@ import io
 import math
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ import matplotlib.style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 
 from identiflow.report.notation import figure_name, printed_length
 from identiflow.results import atomic
@@ -72,10 +75,9 @@ _COORDINATES = re.compile(r' (?:d|x|y)="[^"]*"')
 _SURPLUS_DIGITS = re.compile(r"(\.\d\d)\d+")
 
 
-def save_figures(drawings: Mapping[str, Drawing], folder: Path) -> list[str]:
-    """Draw each as <name>.svg and <name>.pdf; the names of those that had something to show."""
-    drawn = []
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+def save_figures(drawings: Mapping[str, Drawing], folder: Path) -> None:
+    """Draw each as <name>.svg and <name>.pdf."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(), _symbols_set_once():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser supplies it in the SVG
         for name, draw in drawings.items():
             if (figure := draw()) is None:
@@ -84,8 +86,23 @@ def save_figures(drawings: Mapping[str, Drawing], folder: Path) -> list[str]:
                 figure.savefig(partial, dpi=200, metadata={"CreationDate": None})
             with atomic(folder / f"{name}.svg") as partial:
                 partial.write_bytes(_svg(figure).encode())
-            drawn.append(name)
-    return drawn
+
+
+@contextmanager
+def _symbols_set_once() -> Iterator[None]:
+    """Matplotlib typesets each symbol anew for every file, which took a third of the drawing time."""
+    parse = MathTextParser.parse
+    parser = MathTextParser("path")
+    remembered = cache(lambda text, dpi, font: parse(parser, text, dpi, font))
+
+    def shared(_: object, text: str, dpi: float = 72, prop: Any = None, **__: Any) -> Any:
+        return remembered(text, dpi, prop and prop.copy())
+
+    MathTextParser.parse = shared  # type: ignore[method-assign,assignment]
+    try:
+        yield
+    finally:
+        MathTextParser.parse = parse  # type: ignore[method-assign]
 
 
 def _svg(figure: Figure) -> str:
@@ -112,7 +129,7 @@ def panels(
     right: float = 0.2,
     widest: float = WIDTH,
 ) -> tuple[Figure, list[Axes]]:
-    """`height` is a panel's own. Each row has room for a title, and `below` it for the labels of its x axis."""
+    """`height` is a panel's own. Each has room for a title, and `below` it for its x axis."""
     columns = min(columns, count)
     rows, pitch = math.ceil(count / columns), 0.28 + height + below
     width = min((WIDTH - left - right - gap * (columns - 1)) / columns, widest)
@@ -153,6 +170,16 @@ def named_rows(axes: Axes, names: Sequence[str], labelled: bool = True) -> None:
     stripes = [y + side for y in range(0, len(names), 2) for side in (-0.5, -0.5, 0.5, 0.5)]
     across = [0, 1, 1, 0] * (len(stripes) // 4)
     axes.fill(across, stripes, color="#f3f5f7", lw=0, zorder=0, transform=axes.get_yaxis_transform())
+
+
+def named_columns(axes: Axes, names: Sequence[str]) -> None:
+    upright = name_margin(names) - 0.2 < width_of(axes) / len(names)
+    labels = [figure_name(name) for name in names]
+    axes.set_xticks(range(len(names)), labels, rotation=0 if upright else 90, fontsize=8.5)
+
+
+def width_of(axes: Axes) -> float:
+    return axes.bbox.width / axes.figure.dpi
 
 
 def note(axes: Axes, text: str) -> None:

@@ -23,8 +23,15 @@ MOST_FLOWS = 60
 
 Place = tuple[int, int]  # column, row
 
+_INFLUENCE: dict[str, Any] = {
+    "color": VERMILION,
+    "ls": (0, (3, 2)),
+    "lw": 0.7,
+    "zorder": 1,
+    "arrowstyle": "->",
+}
 _COLUMNS = 6  # a longer chain turns back on the next row
-_ROW = 1.25  # inches
+_ROW = 1.45  # inches
 _GAP = 0.82  # between two boxes: the room for an arrow and its label
 _HALF_HEIGHT = 0.17
 _LONGEST_LABEL = 11  # letters; a longer rate gets a number, and is spelt out beneath
@@ -47,7 +54,10 @@ def compartment_diagram(model: Model) -> Figure | None:
     for state in model.states:
         sketch.box(state, infected=state in model.infected)
     for flow in flows:
-        sketch.flow(flow, returns=any((f.source, f.target) == (flow.target, flow.source) for f in flows))
+        ends = {flow.source or next(iter(flow.drivers), None), flow.target}
+        sketch.flow(
+            flow, shared=any(other is not flow and {other.source, other.target} == ends for other in flows)
+        )
 
     (left, bottom), (right, top) = np.min(sketch.reach, axis=0) - 0.12, np.max(sketch.reach, axis=0) + 0.12
     for number, (text, length) in enumerate(sketch.key, 1):
@@ -86,7 +96,7 @@ def arrange(states: Sequence[str], flows: Sequence[Flow]) -> dict[str, Place]:
 
 
 def _without_loops(states: Sequence[str], links: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
-    """The links that lead onwards from the first states, in an order in which each source is already placed."""
+    """The links that lead onwards from the first states, each after those that place its source."""
     finished: list[str] = []
     seen: set[str] = set()
 
@@ -128,9 +138,16 @@ class _Sketch:
         self.axes.text(*centre, figure_name(state), ha="center", va="center", size=10, zorder=4)
         self.reach += [corner, corner + size]
 
-    def flow(self, flow: Flow, returns: bool) -> None:
+    def flow(self, flow: Flow, shared: bool) -> None:
+        """`shared` if another flow joins the same two boxes."""
+        if not flow.source and flow.target and len(flow.drivers) == 1:
+            driver, target = self.centres[flow.drivers[0]], self.centres[flow.target]
+            if driver[1] == target[1] and not self._is_blocked(driver, target) and not shared:
+                middle = self._arrow(self._edge(driver, target), self._edge(target, driver), **_INFLUENCE)
+                self._label(flow, middle + np.array([0, 0.12]), "center")
+                return
         if flow.source and flow.target:
-            middle = self._transfer(flow, self.centres[flow.source], self.centres[flow.target], returns)
+            middle = self._transfer(flow, self.centres[flow.source], self.centres[flow.target], shared)
         elif flow.source:
             start = self.centres[flow.source] + self.half * [0, -1]
             middle = self._arrow(start, start - [0, 0.27], color=GREY)
@@ -142,10 +159,10 @@ class _Sketch:
         for driver in flow.drivers:
             self._influence(self.centres[driver], middle)
 
-    def _transfer(self, flow: Flow, source: np.ndarray, target: np.ndarray, returns: bool) -> np.ndarray:
+    def _transfer(self, flow: Flow, source: np.ndarray, target: np.ndarray, shared: bool) -> np.ndarray:
         step = target - source
         bend = 0.0
-        if self._is_blocked(source, target) or (returns and tuple(step) < (0, 0)):
+        if self._is_blocked(source, target) or (shared and tuple(step) < (0, 0)):
             bend = -np.sign(step[0] or 1) * min(1.15 / np.hypot(*step), 0.6)
         control = _control(source, target, bend)
         middle = self._arrow(self._edge(source, control), self._edge(target, control), bend * 0.85, color=INK)
@@ -162,7 +179,7 @@ class _Sketch:
         bend = np.sign(step[0]) * min(0.65 / np.hypot(*step), 0.7) if level else 0.0
         start = driver + self.half * [0.7 * np.sign(step[0]), -1 if level else np.sign(step[1])]
         end = middle + np.array([0, 0.22 if step[1] < -0.4 else -0.04])
-        self._arrow(start, end, bend, color=VERMILION, ls=(0, (3, 2)), lw=0.7, zorder=1, arrowstyle="->")
+        self._arrow(start, end, bend, **_INFLUENCE)
 
     def _arrow(self, start: np.ndarray, end: np.ndarray, bend: float = 0.0, **style: Any) -> np.ndarray:
         """Returns its middle."""

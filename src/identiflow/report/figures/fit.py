@@ -92,5 +92,5 @@ def states(subject: Subject) -> Figure:
         if high - low < 1e-3 * abs(high):  # magnified, a drift of no importance would look like an event
             each.set_ylim(sorted((0, 1.1 * high)))
         linear(each.yaxis, 3)
-        subject.time_axis(each, 3, labelled=index >= len(names) - columns)
+        subject.time_axis(each, 4, labelled=index >= len(names) - columns)
     return figure

@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
+from identiflow.model.model import R0
 from identiflow.report.figures.canvas import (
     BLUE,
     DASHED,
@@ -16,6 +18,7 @@ from identiflow.report.figures.canvas import (
     SKY,
     legend,
     name_margin,
+    named_columns,
     panels,
 )
 from identiflow.report.figures.heatmap import cells, colour_bar
@@ -47,7 +50,7 @@ def predictions(subject: Subject) -> Figure:
 
 
 def interventions(subject: Subject) -> Figure:
-    """For each, its curves, and its effect against the parameter that goes with the effect most."""
+    """For each, its curves, and its effect under each parameter set."""
     pairs = list(subject.table("intervention_curves").groupby(["intervention", "observable"], sort=False))
     figure, axes = panels(2 * len(pairs), 2, 1.9, top=0.2, gap=0.8)
     entries: dict[str, Any] = {}
@@ -71,16 +74,9 @@ def interventions(subject: Subject) -> Figure:
 
         sets = subject.table("intervention_sets", intervention=name, observable=observable)
         sets = sets.dropna(subset="averted_percent")
-        ranks = (
-            sets[[f"estimate.{each}" for each in subject.estimate]].rank().loc[:, lambda r: r.nunique() > 1]
-        )
-        driver = subject.estimate[0]
-        if ranks.shape[1] and sets["averted_percent"].nunique() > 1:
-            driver = str(ranks.corrwith(sets["averted_percent"].rank()).abs().idxmax()).removeprefix(
-                "estimate."
-            )
+        driver = _telling_quantity(subject, sets)
         x, y = sets[f"estimate.{driver}"], sets["averted_percent"]
-        suited(effect, "x", x, 4)
+        suited(effect, "x", x, 4, around=x.iloc[0] if driver == R0 else None)
         stride = 1 + len(sets) // _MOST_POINTS
         shown = sets.index[::stride].union([y.idxmin(), y.idxmax()])
         effect.plot(x[shown], y[shown], "o", color=SKY, ms=3, mew=0)
@@ -92,6 +88,17 @@ def interventions(subject: Subject) -> Figure:
         linear(effect.yaxis, 6)
     legend(figure, entries)
     return figure
+
+
+def _telling_quantity(subject: Subject, sets: pd.DataFrame) -> str:
+    """R0, which a reader would expect to decide the effect; else the parameter that goes with it most."""
+    if f"estimate.{R0}" in sets and pd.notna(sets[f"estimate.{R0}"].iloc[0]):
+        return R0
+    ranks = sets[[f"estimate.{name}" for name in subject.estimate]].rank()
+    ranks = ranks.loc[:, ranks.nunique() > 1]
+    if ranks.columns.empty or sets["averted_percent"].nunique() < 2:
+        return subject.estimate[0]
+    return str(ranks.corrwith(sets["averted_percent"].rank()).abs().idxmax()).removeprefix("estimate.")
 
 
 def measurements(subject: Subject) -> Figure:
@@ -118,9 +125,6 @@ def measurements(subject: Subject) -> Figure:
     )
     cells(axes, np.maximum(gains.to_numpy(), 0), (0, 100), ".0f")
     axes.set_yticks(range(len(gains)), labels)
-    upright = len(targets) <= 12 and name_margin(targets) < 0.6
-    axes.set_xticks(
-        range(len(targets)), [figure_name(str(t)) for t in targets], rotation=0 if upright else 90, size=8.5
-    )
+    named_columns(axes, targets)
     colour_bar(axes, (0, 100), "Narrowing (%)")
     return figure

@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from identiflow.report.figures.canvas import INK, WIDTH, name_margin, panel, panels
+from identiflow.report.figures.canvas import INK, WIDTH, name_margin, named_columns, panel, panels
 from identiflow.report.figures.scales import linear
 from identiflow.report.notation import figure_name
 
@@ -68,8 +68,8 @@ def correlation_matrices(tables: dict[str, pd.DataFrame], names: Sequence[str]) 
         matrix = table.pivot(index="first", columns="second", values="correlation").loc[names[1:], names[:-1]]
         lower = np.where(np.tri(size, dtype=bool), matrix.to_numpy(dtype=float), np.nan)
         cells(each, lower, (-1, 1), "z.2f" if side / size >= 0.33 else "")
-        each.set_yticks(range(size), [figure_name(name) for name in names[1:]])
-        each.set_xticks(range(size), [figure_name(name) for name in names[:-1]], rotation=90)
+        each.set_yticks(range(size), [figure_name(name) for name in names[1:]], fontsize=8.5)
+        named_columns(each, names[:-1])
         each.set_title(title)
     colour_bar(axes[columns - 1], (-1, 1), "Correlation")
     return figure

@@ -22,13 +22,15 @@ from identiflow.report.figures.canvas import (
     name_margin,
     named_rows,
     panels,
+    width_of,
 )
 from identiflow.report.figures.scales import linear, logarithmic, suited
 from identiflow.report.figures.subject import Subject
 from identiflow.report.notation import figure_name
 
 _NAMED_PATHS = 3
-_LEAST_MOVE = 1.05  # a parameter that changes by a smaller factor is not named
+_LEAST_MOVE = 0.05  # in logarithms
+_LEAP = 2.0  # a factor between neighbouring points
 
 
 def profiles(subject: Subject) -> Figure | None:
@@ -37,14 +39,15 @@ def profiles(subject: Subject) -> Figure | None:
         return None
     rises, level = summary["thresholds"], f"{100 * summary['confidence']:g}%"
     # With many parameters the simultaneous threshold is so high that it would flatten what matters.
-    both = rises["pointwise"] < rises["simultaneous"] <= 5 * rises["pointwise"]
-    top = 1.2 * rises["simultaneous"] if both else 2.6 * rises["pointwise"]
+    both = rises["pointwise"] < rises["simultaneous"] <= 2.5 * rises["pointwise"]
+    top = 1.2 * rises["simultaneous"] if both else 1.9 * rises["pointwise"]
     figure, axes, columns = _grid(len(walks), left=0.55, gap=0.25, top=0.3)
     entries: dict[str, Any] = {}
     for index, (each, (name, walk)) in enumerate(zip(axes, walks.items(), strict=True)):
         excess = walk["objective"] - summary["objective"]
         shown = _with_neighbours(excess <= top)
-        suited(each, "x", walk["value"][shown])
+        best = summary["estimates"][name]
+        suited(each, "x", walk["value"][shown], around=None if name in subject.estimate else best)
         entries["Profile"] = each.plot(walk["value"][shown], excess[shown].clip(upper=50 * top), color=BLUE)[
             0
         ]
@@ -55,7 +58,7 @@ def profiles(subject: Subject) -> Figure | None:
         entries["Pointwise threshold"] = each.axhline(rises["pointwise"], color=VERMILION, lw=0.9, ls=DASHED)
         if both:
             entries["Simultaneous"] = each.axhline(rises["simultaneous"], color=GREY, lw=0.9, ls=":")
-        if (best := summary["estimates"][name]) is not None:
+        if best is not None:
             entries["Best fit"] = each.plot(best, 0, "o", color=INK, zorder=4)[0]
         if len(modes := _other_modes(excess, rises["pointwise"])):
             marks = each.plot(walk["value"][modes], excess[modes], "o", color=INK, mfc="white", zorder=4)
@@ -70,74 +73,85 @@ def profiles(subject: Subject) -> Figure | None:
         else:
             linear(each.yaxis)
             each.set_ylabel("Δ(−2 log L)")
-            each.yaxis.set_label_coords(-0.32 / _width(each), 0.5)
-    legend(figure, entries, columns=4 if len(walks) > 1 else 3)
+            each.yaxis.set_label_coords(-0.32 / width_of(each), 0.5)
+    legend(figure, entries, columns=3 if len(walks) == 1 else 4 if len(entries) > 5 else 5)
     return figure
 
 
 def paths(subject: Subject) -> Figure | None:
     """On logarithmic axes, so that a power law is a straight line."""
-    walks = {
-        name: walk for name, walk in _allowed(subject, "simultaneous").items() if name in subject.estimate
+    courses = {
+        name: course
+        for name, walk in _allowed(subject, "simultaneous").items()
+        if (_travel(course := _ratios(subject, name, walk)) > _LEAST_MOVE).any()
     }
-    if not walks or len(subject.estimate) < 2:
+    if not courses:
         return None
-    best = subject.findings.summaries["profile"]["estimates"]
-    figure, axes, columns = _grid(len(walks), left=0.62, gap=0.72, top=0.0, right=0.4)
-    for index, (each, (name, walk)) in enumerate(zip(axes, walks.items(), strict=True)):
-        others = [other for other in (*subject.estimate, R0) if other != name and other in best]
-        values = walk[[f"estimate.{other}" for other in others]].set_axis(others, axis=1).astype(float)
-        values = values.where(values != 0)
-        ratios = values / [best[other] or values[other].median() for other in others]
-        ratios = ratios.where(ratios > 0)
-        moves = (
-            (ratios.max() / ratios.min())
-            .drop(R0, errors="ignore")
-            .sort_values(ascending=False, kind="stable")
-        )
-        named = list(moves.index[moves > _LEAST_MOVE][:_NAMED_PATHS])
-        colours = dict(zip(named, SERIES, strict=False))
-        if R0 in others and ratios[R0].notna().any():
+    figure, axes, columns = _grid(len(courses), left=0.62, gap=0.72, top=-0.1, right=0.45)
+    for index, (each, (name, ratios)) in enumerate(zip(axes, courses.items(), strict=True)):
+        travel = _travel(ratios).drop(R0, errors="ignore").sort_values(ascending=False, kind="stable")
+        moving = list(travel.index[travel > _LEAST_MOVE])
+        colours = dict(zip(moving[:_NAMED_PATHS], SERIES, strict=False))
+        if R0 in ratios and ratios[R0].notna().any():
             colours[R0] = INK
-        suited(each, "x", walk["value"], 2)
+        x, rest = ratios.index.to_numpy(), ratios[moving[_NAMED_PATHS:]].to_numpy()
+        suited(each, "x", x)
         logarithmic(each, "y")
-        x = walk["value"].to_numpy()
-        rest = ratios.drop(columns=list(colours)).loc[
-            :, lambda table: table.max() / table.min() > _LEAST_MOVE
-        ]
         # One broken line is much cheaper than one line for each.
-        broken = np.vstack([rest.to_numpy(), np.full(rest.shape[1], np.nan)]).T.ravel()
+        broken = np.vstack([rest, np.full(rest.shape[1], np.nan)]).T.ravel()
         each.plot(np.tile(np.append(x, np.nan), rest.shape[1]), broken, color=PALE, lw=0.8)
         for row, (other, colour) in enumerate(colours.items()):
             each.plot(x, ratios[other], color=colour, lw=1.2, ls=DASHED if other == R0 else "-")
-            label = figure_name(other) if len(other) < 10 else figure_name(other[:5] + "…")
+            label = figure_name(other, longest=6)
             each.text(1.03, 0.92 - 0.17 * row, label, color=colour, va="center", transform=each.transAxes)
-        low, high = np.fmin(ratios.min().min(), 1), np.fmax(ratios.max().max(), 1)
-        each.set(ylim=(max(low, 1e-4) / 1.3, min(high, 1e4) * 1.3), xlabel=subject.quantity_label(name))
+        low, high = np.clip([ratios.min().min(), ratios.max().max()], 1e-4, 1e4)
+        each.set(ylim=(min(low, 1) / 1.3, max(high, 1) * 1.3), xlabel=subject.quantity_label(name))
         if index % columns == 0:
             each.set_ylabel("× best fit")
-            each.yaxis.set_label_coords(-0.42 / _width(each), 0.5)
+            each.yaxis.set_label_coords(-0.42 / width_of(each), 0.5)
     return figure
+
+
+def _ratios(subject: Subject, name: str, walk: pd.DataFrame) -> pd.DataFrame:
+    """The others as multiples of the best fit. A blank row marks a leap to another optimum."""
+    best = subject.findings.summaries["profile"]["estimates"]
+    others = [other for other in (*subject.estimate, R0) if other != name and other in best]
+    values = walk[[f"estimate.{other}" for other in others]].to_numpy(dtype=float)
+    values = np.where(values == 0, np.nan, values)
+    ratios = values / [
+        best[other] or pd.Series(values[:, j]).dropna().median() for j, other in enumerate(others)
+    ]
+    ratios[ratios <= 0] = np.nan
+    sudden = (np.abs(np.diff(np.log(ratios), axis=0)) > np.log(_LEAP)).any(axis=1)
+    leaps = 1 + np.flatnonzero(sudden & (np.diff(walk["branch"]) != 0))
+    x = np.insert(walk["value"].to_numpy(), leaps, np.nan)
+    return pd.DataFrame(np.insert(ratios, leaps, np.nan, axis=0), index=x, columns=others)
+
+
+def _travel(ratios: pd.DataFrame) -> pd.Series:
+    """In logarithms, and without sudden steps, so that a steady trend counts for more than a fall to 0."""
+    return np.log(ratios).diff().abs().clip(upper=np.log(_LEAP)).sum()
 
 
 def r0_along_profiles(subject: Subject) -> Figure | None:
     values = {
         name: walk[f"estimate.{R0}"].dropna()
         for name, walk in _allowed(subject, "pointwise").items()
-        if name in subject.estimate and f"estimate.{R0}" in walk and walk[f"estimate.{R0}"].notna().any()
+        if f"estimate.{R0}" in walk and walk[f"estimate.{R0}"].notna().any()
     }
     if not values:
         return None
     figure, (axes,) = panels(1, 1, max(0.17 * len(values), 0.4), left=name_margin(values))
     every = pd.concat(values.values())
-    suited(axes, "x", every, 7)
+    best = subject.findings.summaries["profile"]["estimates"][R0]
+    suited(axes, "x", every, 7, around=best)
     lows, highs = ([extreme(each) for each in values.values()] for extreme in (min, max))
     entries: dict[str, Any] = {}
     entries["While the named parameter crosses its confidence set"] = axes.hlines(
         range(len(values)), lows, highs, color=BLUE, lw=3
     )
     axes.plot(lows + highs, [*range(len(values))] * 2, "|", color=BLUE, ms=6)
-    if (best := subject.findings.summaries["profile"]["estimates"][R0]) is not None:
+    if best is not None:
         entries["Best fit"] = axes.axvline(best, color=INK, lw=0.9)
     if every.min() < 1 < every.max():
         entries["Epidemic threshold"] = axes.axvline(1, color=VERMILION, lw=0.9, ls=DASHED)
@@ -157,13 +171,13 @@ def _walks(subject: Subject) -> dict[str, pd.DataFrame]:
 
 
 def _allowed(subject: Subject, threshold: str) -> dict[str, pd.DataFrame]:
-    """The walks within a threshold. A blank row breaks the line at a gap, or where it jumps to another optimum."""
+    """The parameters' walks within a threshold. A blank row breaks the line at a gap."""
     summary = subject.findings.summaries["profile"]
     level = summary["objective"] + summary["thresholds"][threshold] + 0.01
     walks = {}
     for name, walk in _walks(subject).items():
         inside = walk["objective"] <= level
-        if inside.sum() > 1:
+        if name in subject.estimate and inside.sum() > 1:
             walks[name] = walk.where(inside)[_with_neighbours(inside)]
     return walks
 
@@ -188,7 +202,3 @@ def _grid(count: int, **margins: float) -> tuple[Figure, list[Axes], int]:
     columns = min(count, 2 if count == 4 else 3 if count in (3, 5, 6, 9) else 4)
     height = {1: 1.9, 2: 1.5, 3: 1.25, 4: 1.05}[columns]
     return *panels(count, columns, height, below=0.42, widest=3.8, **margins), columns
-
-
-def _width(axes: Axes) -> float:
-    return axes.bbox.width / axes.figure.dpi

@@ -17,6 +17,7 @@ from identiflow.report.figures.canvas import (
     VERMILION,
     legend,
     name_margin,
+    named_columns,
     named_rows,
     panels,
 )
@@ -45,7 +46,7 @@ def intervals(findings: Mapping[str, Findings]) -> Figure | None:
     entries: dict[str, Any] = {}
     for index, (each, quantity) in enumerate(zip(axes, quantities, strict=True)):
         rows = {y: limits[quantity] for y, limits in enumerate(found.values()) if quantity in limits}
-        suited(each, "x", [row[side] for row in rows.values() for side in ("lower", "upper")], 2)
+        suited(each, "x", [row[side] for row in rows.values() for side in ("lower", "upper")])
         for label, colour in (("Profile interval", BLUE), ("Central 95% of refits", GREY)):
             if chosen := {y: row for y, row in rows.items() if row["method"] == label}:
                 x = [value for row in chosen.values() for value in (row["lower"], row["upper"], np.nan)]
@@ -120,7 +121,7 @@ def structural_verdicts(findings: Mapping[str, Findings]) -> Figure | None:
             entries[label] = axes.plot(*np.transpose(cells), marker, mec=edge, mfc=face, ms=5.5)[0]
     named_rows(axes, labels, labelled=False)
     axes.set_yticks(range(len(labels)), labels)
-    axes.set_xticks(range(len(quantities)), [figure_name(name) for name in quantities], rotation=90, size=8.5)
+    named_columns(axes, quantities)
     axes.set_xlim(-0.5, len(quantities) - 0.5)
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

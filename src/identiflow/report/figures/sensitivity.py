@@ -27,6 +27,7 @@ from identiflow.report.figures.subject import Subject
 from identiflow.report.notation import figure_name
 
 _NAMED_CURVES = 5
+_IMPRECISE = 0.25  # half-width of an index's interval
 
 
 def indices(subject: Subject) -> Figure:
@@ -94,16 +95,21 @@ def over_time(subject: Subject) -> Figure:
         table = subject.table("sensitivity_time", output=series.observable)
         totals = table.pivot(index="time", columns="parameter", values="total")
         totals = totals.where(table.groupby("time")["status"].first() == "varies", axis=0)
+        precise = table.pivot(index="time", columns="parameter", values="total_conf") <= _IMPRECISE
         order = totals.mean().sort_values(ascending=False, kind="stable").index
         for rank, name in enumerate(order):
             named = rank < _NAMED_CURVES
             if named or totals[name].max() > 0.01:
                 colour = SERIES[rank] if named else PALE
-                shares.plot(subject.when(totals.index), totals[name], color=colour, lw=1.2, zorder=2 + named)
+                x, total = subject.when(totals.index), totals[name]
+                shares.plot(x, total.where(precise[name]), color=colour, lw=1.3, zorder=2 + named)
+                if not precise[name].all():
+                    shares.plot(x, total, color=colour, lw=0.7, ls=":", zorder=2 + named)
             if named:
-                label = figure_name(name if len(name) < 11 else name[:8] + "…")
+                label = figure_name(name, longest=9)
                 shares.text(1.03, 0.92 - 0.11 * rank, label, color=colour, size=9, transform=shares.transAxes)
-        shares.set(title="Who moves it, and when", ylabel="Total Sobol index", ylim=(0, None))
+        shares.set(title="What moves it, and when", ylabel="Total Sobol index")
+        shares.set_ylim(0, min(shares.get_ylim()[1], 1.1))
         subject.time_axis(shares, 5)
         linear(shares.yaxis)
     legend(figure, entries)

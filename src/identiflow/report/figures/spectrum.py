@@ -39,7 +39,7 @@ def spectrum(subject: Subject) -> Figure:
     values.margins(y=0.1)
     matrix = table[[f"loading.{name}" for name in names]].to_numpy().T
     cells(loadings, np.where(np.abs(matrix) < 0.05, np.nan, matrix), (-1, 1), "z.2f" if count <= 12 else "")
-    loadings.set_yticks(range(count), [figure_name(name) for name in names])
+    loadings.set_yticks(range(count), [figure_name(name) for name in names], fontsize=8.5)
     loadings.set_xticks(range(0, count, 1 + count // 25), map(str, range(1, count + 1, 1 + count // 25)))
     loadings.set_xlabel("Direction, from best to worst determined")
     colour_bar(loadings, (-1, 1), "Loading")
