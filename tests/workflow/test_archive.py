@@ -53,13 +53,17 @@ def test_the_archive_is_a_crate_that_lists_every_file_with_its_hash(unpacked, fi
     assert not [f for f in files if str(finished.path.parent).encode() in (unpacked / f).read_bytes()]
 
 
-def test_verifying_names_an_altered_table_even_if_its_checksum_was_made_to_fit(unpacked, finished):
+def test_verifying_names_an_altered_table(unpacked, finished):
+    (unpacked / "results/flu/counts/starts.csv").write_text("objective\n1\n")
+    output = finished.identiflow("archive", "--verify", unpacked, fails=True)
+    assert "results/flu/counts/starts.csv: has been altered" in output
+
+
+@pytest.mark.slow
+def test_it_does_so_even_if_the_checksum_was_made_to_fit(unpacked, finished):
     table = unpacked / "results/flu/counts/verdicts.csv"
     before = digest(table)
     table.write_text(table.read_text().replace("beta,identifiable", "beta,undetermined"))
-    output = finished.identiflow("archive", "--verify", unpacked, fails=True)
-    assert "results/flu/counts/verdicts.csv: has been altered" in output
-
     sums = unpacked / "SHA256SUMS"
     sums.write_text(sums.read_text().replace(before, digest(table)))
     output = finished.identiflow("archive", "--verify", unpacked, fails=True)

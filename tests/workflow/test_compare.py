@@ -30,7 +30,10 @@ def test_rounding_in_every_table_is_allowed(runs):
     for file in runs[0].rglob("*.csv"):
         table = pd.read_csv(file)
         if file.name != "reproduction.csv":
-            table.assign(**(table.select_dtypes(float) * (1 + 1e-9))).to_csv(file, index=False)
+            numbers = table.select_dtypes(float)
+            table.assign(**numbers.where(numbers == numbers.round(), numbers * (1 + 1e-9))).to_csv(
+                file, index=False
+            )
     for file in runs[0].glob("*/*.json"):
         file.write_text(file.read_text() + "\n")
     assert differences(runs) == ""
