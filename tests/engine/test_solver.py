@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import sympy
 from scipy.integrate import solve_ivp
+from scipy.linalg import expm
 
 from identiflow.engine.integrator import BLEW_UP, TOO_MANY_STEPS
 from identiflow.engine.solver import Request, Solver
@@ -64,7 +65,7 @@ def test_a_stiff_problem_needs_few_steps():
     times = np.arange(1, 11)
     solver = solver_of({"x": "-k * (x - sin(t)) + cos(t)"}, {}, {"k": 1}, {"prevalence": "x"}, times)
     np.testing.assert_allclose(solver.solve([1e7])[0][0], np.sin(times), atol=1e-6)
-    assert solver.integrator.work.steps[0] < 500  # an explicit method would need 3e7
+    assert solver.plain.work.steps[0] < 500  # an explicit method would need 3e7
 
 
 @pytest.mark.parametrize(
@@ -151,3 +152,23 @@ def test_a_failed_solve_is_named_and_leaves_its_neighbours_unchanged():
 def test_the_step_budget_ends_a_solve():
     solver = solver_of({"x": "cos(k * t)"}, {}, {"k": 1}, {"prevalence": "x"}, [1000])
     assert list(solver.solve([[1.0], [1e4]])[1]) == [0, TOO_MANY_STEPS]
+
+
+def test_a_model_too_large_to_unroll_agrees_with_the_matrix_exponential():
+    rng, n = np.random.default_rng(0), 30
+    mixing, times = rng.random((n, n)).round(2) / n, [1.0, 2.0]
+    rates = [f"r{i % 10}" for i in range(n)]
+    inflows = [" + ".join(f"{weight} * x{j}" for j, weight in enumerate(row)) for row in mixing]
+    equations = {f"x{i}": f"{inflows[i]} - {rates[i]} * x{i}" for i in range(n)}
+    solver = solver_of(equations, {"x0": 1}, dict.fromkeys(rates, 1), {"prevalence": "x9"}, times)
+
+    def exact(point):
+        return np.array([expm((mixing - np.diag(np.tile(point, 3))) * t)[9, 0] for t in times])
+
+    point = 1 + rng.random(10)
+    values, slopes = solver.sensitivities(point, np.ones(10))
+    assert len(set(solver.tangent.kernels.stages)) == 1
+    np.testing.assert_allclose(values, exact(point), rtol=1e-6)
+    np.testing.assert_allclose(
+        slopes.T, [exact(point + 1e-20j * e).imag / 1e-20 for e in np.eye(10)], atol=1e-8
+    )

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from identiflow.analyses.fisher import information_root
+from identiflow.analyses.fisher import errors_within_ranges, information_root
 from identiflow.analyses.noise import information, weight_of
 from identiflow.analyses.problem import Problem
 from identiflow.engine.jit import Array
@@ -23,18 +23,17 @@ _POINTS = 5  # kept fits to average over, since the answer changes along a valle
 def rank_measurements(problem: Problem, starts: pd.DataFrame, targets: Sequence[str] | None) -> pd.DataFrame:
     """Each target's options, best first. `narrowing` is the percent taken off its standard error."""
     scale, options = problem.scale, _Options(problem)
-    prior = np.diag(np.sqrt(12) / (scale.to_search(scale.upper) - scale.to_search(scale.lower)))
     rows = []
     for point in scale.far_apart(problem.points_in(starts[starts["kept"]]), _POINTS):
         gradients = problem.gradients(point).loc[list(targets or problem.quantity_names)]
         gradients = gradients[
             problem.quantities(point).iloc[0][gradients.index].notna() & gradients.any(axis=1)
         ]
-        known = np.vstack([information_root(problem, point), prior])
-        before = _standard_errors(known, gradients)
+        known = information_root(problem, point)
+        before = errors_within_ranges(known, gradients.to_numpy(), scale)
         for kind, measurement, root in options.at(point):
             if np.isfinite(root).all():
-                ratios = _standard_errors(np.vstack([known, root]), gradients) / before
+                ratios = errors_within_ranges(np.vstack([known, root]), gradients.to_numpy(), scale) / before
                 rows += [
                     (name, kind, measurement, r) for name, r in zip(gradients.index, ratios, strict=True)
                 ]
@@ -45,11 +44,6 @@ def rank_measurements(problem: Problem, starts: pd.DataFrame, targets: Sequence[
     table["rank"] = table.groupby("target")["narrowing"].rank(method="first", ascending=False).astype(int)
     order = table["target"].map(problem.quantity_names.index)
     return table.iloc[np.lexsort((table["rank"], order))].reset_index(drop=True)
-
-
-def _standard_errors(root: Array, gradients: pd.DataFrame) -> Array:
-    triangle = np.linalg.qr(root).R
-    return np.linalg.norm(np.linalg.solve(triangle.T, gradients.to_numpy().T), axis=0)
 
 
 class _Options:

@@ -77,7 +77,7 @@ def _of_search(findings: Findings) -> Iterator[Check]:
     yield _check(
         "failed solves",
         fit["failed"] > 0,
-        f"The model could not be solved at {fit['failed']:,} of {starts:,} starts.",
+        f"The model could be solved at {starts - fit['failed']:,} of {starts:,} starts.",
         "It blows up or divides by zero over part of its ranges. Narrow them to where it makes sense.",
     )
     held = [row["quantity"] for row in findings.rows("estimates", at_bound=True)]

@@ -12,6 +12,7 @@ import pandas as pd
 from identiflow.analyses.noise import information, weight_of
 from identiflow.analyses.problem import Problem
 from identiflow.engine.jit import Array
+from identiflow.engine.scale import SearchScale
 
 RANK_TOLERANCE = 1e-8  # of the largest singular value: the accuracy of the sensitivities
 _LEAK = 1e-4  # the share of a gradient that may lie in the null space through rounding alone
@@ -42,6 +43,13 @@ def standard_errors(root: Array, gradients: Array) -> Array:
     components = gradients @ directions.T
     unseen = np.linalg.norm(components[:, rank:], axis=1) > _LEAK * np.linalg.norm(gradients, axis=1)
     return np.where(unseen, np.inf, np.linalg.norm(components[:, :rank] / singular[:rank], axis=1))
+
+
+def errors_within_ranges(root: Array, gradients: Array, scale: SearchScale) -> Array:
+    """Standard errors when each range counts as a prior with the variance of a uniform distribution."""
+    prior = np.diag(np.sqrt(12) / scale.widths)
+    triangle = np.linalg.qr(np.vstack([root, prior])).R
+    return np.linalg.norm(np.linalg.solve(triangle.T, gradients.T), axis=0)
 
 
 def analyse_fisher(problem: Problem, point: Array) -> FisherResult:

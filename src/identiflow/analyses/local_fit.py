@@ -32,7 +32,7 @@ def fit_locally(
         predicted = problem.predict(np.exp(u) - scale.offset)
         return min(objective(data, predicted), _HOPELESS) if np.isfinite(predicted).all() else _HOPELESS
 
-    u, bounds = scale.to_search(start), Bounds(scale.to_search(scale.lower), scale.to_search(scale.upper))
+    u, bounds = scale.to_search(start), Bounds(*scale.box)
     if optimiser == "slsqp":
         options = {"maxiter": max_iterations, "ftol": 1e-7}
         result = minimize(cost, u, method="SLSQP", jac="3-point", bounds=bounds, options=options)

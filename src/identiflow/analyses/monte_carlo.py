@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from identiflow.analyses.fisher import correlation_rows, standard_errors
+from identiflow.analyses.fisher import correlation_rows, errors_within_ranges
 from identiflow.analyses.fit import SAME_OPTIMUM
 from identiflow.analyses.problem import ESTIMATE
 from identiflow.analyses.replicates import DISPERSED, Experiment
 from identiflow.engine.jit import Array
 
 _BAND_CURVES = 1000  # more would not move a 95% band visibly
+_UNSEEN = 1e-6
 _PERCENTILES = [2.5, 50, 97.5]
 
 
@@ -117,14 +118,21 @@ def _audit(truth: float, own: pd.Series, dispersed: pd.Series, unseen: bool) -> 
 
 
 def _unseen(experiment: Experiment) -> dict[str, bool]:
-    """Whether each quantity can move without moving the curve. A refit leaves such a one where it began."""
-    problem, truth = experiment.problem, experiment.truth
-    curve, slopes = problem.solver.sensitivities(truth, problem.scale.stretch(truth))
+    """Whether each quantity can move, within the ranges, while the curve moves by under a millionth.
+
+    A refit leaves such a quantity where it began.
+    """
+    problem, truth, scale = experiment.problem, experiment.truth, experiment.problem.scale
+    curve, slopes = problem.solver.sensitivities(truth, scale.stretch(truth))
     for rows in problem.observations.slices.values():
-        slopes[rows] /= np.abs(curve[rows]).max() or 1.0
-    gradients = problem.gradients(truth)
-    errors = standard_errors(np.nan_to_num(slopes), gradients.to_numpy())
-    return dict(zip(gradients.index, np.isinf(errors), strict=True))
+        size = np.abs(curve[rows])
+        slopes[rows] /= _UNSEEN * np.maximum(size, _UNSEEN * (size.max() or 1.0))[:, np.newaxis]
+    gradients = np.nan_to_num(problem.gradients(truth).to_numpy())
+    left, prior = (
+        errors_within_ranges(root, gradients, scale) for root in (np.nan_to_num(slopes), slopes[:0])
+    )
+    size = problem.quantities(truth).iloc[0].abs().replace(0, np.inf)
+    return (left > np.minimum(0.01 * size, 0.1 * prior)).to_dict()
 
 
 def _band(experiment: Experiment, points: Array) -> pd.DataFrame:

@@ -17,7 +17,7 @@ _COLUMNS = ["quantity", "partner", "exponent", "expression", "value", "r_squared
 def power_laws(problem: Problem, profiles: pd.DataFrame) -> pd.DataFrame:
     """Each partner that goes as quantity^exponent, so that `expression` stays near `value`.
 
-    Points where the partner is on a bound are left out; `lowest` and `highest` give the span of the rest.
+    Points where the partner is on a bound are left out; `lowest` and `highest` give the stretch that follows it.
     """
     rows: list[tuple] = []
     for name, profile in profiles[profiles["quantity"].isin(problem.names)].groupby("quantity", sort=False):
@@ -36,13 +36,24 @@ def power_laws(problem: Problem, profiles: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
+def _straightest(x: Array, y: Array) -> tuple[slice, float] | None:
+    """The longest stretch, and at least half of the span, over which y is linear in x; with its R²."""
+    stretches = [slice(i, j) for i in range(len(x)) for j in range(i + _FEWEST_POINTS, len(x) + 1)]
+    for stretch in sorted(stretches, key=lambda each: x[each.start] - x[each.stop - 1]):
+        if np.ptp(x[stretch]) < max(_LEAST_SPAN, np.ptp(x) / 2):
+            break
+        if np.ptp(y[stretch]) >= _LEAST_SPAN:
+            r_squared = np.corrcoef(x[stretch], y[stretch])[0, 1] ** 2
+            if r_squared >= _LEAST_R_SQUARED:
+                return stretch, r_squared
+    return None
+
+
 def _law(name: str, partner: str, x: Array, y: Array) -> tuple | None:
-    log_x, log_y = np.log(x), np.log(y)
-    if len(x) < _FEWEST_POINTS or min(np.ptp(log_x), np.ptp(log_y)) < _LEAST_SPAN:
+    if not (found := _straightest(np.log(x), np.log(y))):
         return None
-    r_squared = np.corrcoef(log_x, log_y)[0, 1] ** 2
-    if r_squared < _LEAST_R_SQUARED:
-        return None
+    stretch, r_squared = found
+    x, log_x, log_y = x[stretch], np.log(x[stretch]), np.log(y[stretch])
     exponent = np.polyfit(log_x, log_y, 1)[0]
     simple = float(Fraction(exponent).limit_denominator(2))
     power = simple if abs(simple - exponent) <= 0.07 * abs(exponent) else float(f"{exponent:.2g}")

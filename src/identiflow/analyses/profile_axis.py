@@ -110,12 +110,11 @@ class ComputedAxis:
         scale = self.problem.scale
         if abs(self.position(point)) >= self.upper:
             return True
-        widths = scale.to_search(scale.upper) - scale.to_search(scale.lower)
         values, slopes = self.quantity.evaluate(
             np.tile(point, (len(point), 1)), np.diag(scale.stretch(point))
         )
         unit = scale.to_unit(point)
-        room = np.where(outwards * slopes > 0, 1 - unit, unit) * widths
+        room = np.where(outwards * slopes > 0, 1 - unit, unit) * scale.widths
         # R0 cannot fall below 0, and has an infinite slope there.
         if abs(values[0]) < self.unit and (stuck or (self.is_r0 and outwards < 0)):
             return True

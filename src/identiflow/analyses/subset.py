@@ -48,7 +48,7 @@ def _candidates(problem: Problem, best: Array) -> Iterator[list[int]]:
     """Sets of parameters to leave free, the largest first; each set has its most doubtful member first."""
     scale, root = problem.scale, information_root(problem, best)
     u = scale.to_search(best)
-    room = np.minimum(u - scale.to_search(scale.lower), scale.to_search(scale.upper) - u)
+    room = np.minimum(u - scale.box[0], scale.box[1] - u)
     # An estimate on a bound stays there whatever else is fixed, so it belongs to every set.
     inside = tuple(int(j) for j in np.flatnonzero(~scale.at_bound(best)))
 

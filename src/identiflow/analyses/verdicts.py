@@ -185,6 +185,8 @@ def _why_open(estimate: Mapping[str, Any], interval: Mapping[str, Any]) -> str:
         known = "the other limit could not be found"
     if estimate["at_bound"]:
         return f"{_held_by_range(estimate).removesuffix('.')}; {known}."
+    if side == "lower" and 0 <= end <= 1e-3 * estimate["estimate"]:
+        return f"The data allow values down to about 0; {known}."
     return f"The data give no {side} limit before the ranges end at {number(end)}; {known}."
 
 

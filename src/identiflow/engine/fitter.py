@@ -32,8 +32,7 @@ class LocalFit:
 class Fitter:
     def __init__(self, solver: Solver, scale: SearchScale) -> None:
         self._solver, self._scale = solver, scale
-        self._lower, self._upper = scale.to_search(scale.lower), scale.to_search(scale.upper)
-        n, (rows, directions) = len(scale.lower), solver.integrator.work.slopes.shape
+        n, (rows, directions) = len(scale.lower), solver.tangent.work.slopes.shape
         vectors = ("lower", "upper", "u", "theta", "stretch", "velocity", "acceleration", "spare")
         self._search = Search(
             offset=scale.offset,
@@ -63,11 +62,13 @@ class Fitter:
         """The local optimum below `start`. Parameter number `hold` stays where it starts."""
         search = self._search
         search.u[:] = self._scale.to_search(start)
-        search.lower[:], search.upper[:] = self._lower, self._upper
+        search.lower[:], search.upper[:] = self._scale.box
         if hold is not None:
             search.lower[hold] = search.upper[hold] = search.u[hold]
         # Each fit estimates the noise from the same beginning, whatever was fitted before it.
-        fit = Fit(self._solver.integrator, data._replace(level=data.level.copy()), search, penalty)
+        fit = Fit(
+            self._solver.plain, self._solver.tangent, data._replace(level=data.level.copy()), search, penalty
+        )
         objective, status, iterations = minimise(fit, RTOL, tolerance, max_iterations, far)
         predicted = (
             search.predicted[:-1].copy() if np.isfinite(objective) else np.full_like(data.observed, np.nan)

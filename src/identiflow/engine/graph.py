@@ -81,7 +81,7 @@ def apply(function: str, *arguments: Value) -> Value:
         if isinstance(argument, Node):
             return argument.graph.node(function, *arguments)
     with np.errstate(all="ignore"):
-        return float(_ON_FLOATS[function](*map(np.float64, arguments)))
+        return float(_ON_FLOATS[function](*np.array(arguments)))
 
 
 def choose(test: Value, nonnegative: Value, otherwise: Value) -> Value:

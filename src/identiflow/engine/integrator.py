@@ -10,15 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from identiflow.engine import LANES
-from identiflow.engine.jit import Array, Indices, call, compiled, copy, entry_point, fill
+from identiflow.engine.jit import Array, Indices, call, compiled, entry_point, fill
 from identiflow.engine.kernels import ACTIVE, ATOL, ERROR, GROWTH, NOW, RTOL, STEP, SWITCHES, KernelAddresses
 from identiflow.engine.rodas import STAGES
 
 SOLVED, TOO_MANY_STEPS, BLEW_UP = range(3)
 
-_LAST = STAGES - 1
 _DIFFERENCE = 1e-5
-NO_TANGENTS = np.False_  # for a plain False, Numba would compile `integrate` a second time
 
 
 class Schedule(NamedTuple):
@@ -32,25 +30,19 @@ class Schedule(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """All the memory of a solve. The last axis is the lanes; tangents have the block as their first."""
+    """All the memory of a solve. The last axis is the lanes."""
 
     tableau: Array
     clock: Array
     p: Array
-    x: Array
-    after: Array
-    y: Array  # by stage
+    dp: Array  # by block; there are none without sensitivities
+    x: Array  # this and the next three are extended by their tangents
     k: Array  # by stage
-    shared: Array
-    verdict: Array
     switch_times: Array
     out: Array  # by time
-    dp: Array
-    dx: Array
-    dy: Array
-    dk: Array
-    d_switch_times: Array
-    d_out: Array
+    shared: Array
+    verdict: Array
+    rates: Array  # before and after a switch
     next_step: Array
     stop: Array
     steps: Indices
@@ -66,42 +58,38 @@ class Integrator(NamedTuple):
 
 
 @entry_point
-def integrate(ode: Integrator, rtol: float, with_tangents: bool | np.bool_) -> None:
-    """Solve for the parameters in `work.p`, and in the directions `work.dp` if asked."""
+def integrate(ode: Integrator, rtol: float) -> None:
+    """Solve for the parameters in `work.p`, with tangents in any directions `work.dp`."""
     kernels, schedule, w = ode
-    blocks = len(w.dp) if with_tangents else 0
-    _start(ode, rtol, blocks)
+    _start(ode, rtol)
     for index in range(len(schedule.times)):
         while _aim_steps(w, schedule.times[index]):
-            _attempt_step(ode, blocks)
+            call(kernels.factor, (w.clock, w.p, w.dp, w.x, w.shared))
+            for i in range(STAGES):
+                call(kernels.stages[i], (w.clock, w.p, w.dp, w.x, w.shared, w.tableau[i], w.k, w.k[i]))
+            call(kernels.finish, (w.clock, w.x, w.k, w.verdict))
             _adapt_steps(w, schedule)
-            if len(w.switch_times):
-                _pass_switches(ode, blocks)
-        for b in range(blocks):
-            call(kernels.observe_tangent, (w.clock, w.p, w.x, w.dp[b], w.dx[b], w.d_out[b, index]))
-        call(kernels.observe, (w.clock, w.p, w.x, w.out[index]))
-    _collect_rows(schedule, w, blocks)
+            _pass_switches(ode)
+        call(kernels.observe, (w.clock, w.p, w.dp, w.x, w.out[index]))
+    _collect_rows(schedule, w)
 
 
 @compiled
-def _start(ode: Integrator, rtol: float, blocks: int) -> None:
+def _start(ode: Integrator, rtol: float) -> None:
     kernels, schedule, w = ode
-    call(kernels.start, (w.p, w.x, w.switch_times))
-    for b in range(blocks):
-        call(kernels.start_tangent, (w.p, w.dp[b], w.dx[b], w.d_switch_times[b]))
+    call(kernels.start, (w.p, w.dp, w.x, w.switch_times))
     fill(w.k, 0.0)
-    fill(w.dk, 0.0)
     start = schedule.times[0]
     for lane in range(LANES):
         # States may be counts or shares of a population: the smallest one at the start tells which.
         smallest = 1.0
-        for i in range(len(w.x)):
+        for i in range(w.rates.shape[1]):
             if w.x[i, lane] != 0:
                 smallest = min(smallest, abs(w.x[i, lane]))
         w.clock[NOW, lane] = start
         w.clock[RTOL, lane] = rtol
         w.clock[ATOL, lane] = rtol * 0.01 * max(smallest, 1e-15)
-        for s in range(len(w.switch_times)):
+        for s in range(len(w.clock) - SWITCHES):
             w.clock[SWITCHES + s, lane] = start >= w.switch_times[s, lane]
         w.next_step[lane] = 0.02 * (schedule.times[min(1, len(schedule.times) - 1)] - start)
         w.steps[lane] = 0
@@ -114,7 +102,7 @@ def _aim_steps(w: Workspace, target: float) -> bool:
     any_active = False
     for lane in range(LANES):
         now, stop = w.clock[NOW, lane], target
-        for s in range(len(w.switch_times)):
+        for s in range(len(w.clock) - SWITCHES):
             if now < w.switch_times[s, lane] < stop:
                 stop = w.switch_times[s, lane]
         active = now < target and w.status[lane] == SOLVED
@@ -126,24 +114,6 @@ def _aim_steps(w: Workspace, target: float) -> bool:
         w.stop[lane] = stop if pieces == 1 else now + remaining / pieces
         any_active |= active
     return any_active
-
-
-@compiled
-def _attempt_step(ode: Integrator, blocks: int) -> None:
-    kernels, _, w = ode
-    call(kernels.factor, (w.clock, w.p, w.x, w.shared))
-    for i in range(STAGES):
-        call(kernels.stage, (w.clock, w.p, w.x, w.shared, w.tableau[i], w.k, w.y[i], w.k[i]))
-    call(kernels.finish, (w.clock, w.x, w.y[_LAST], w.k[_LAST], w.verdict, w.after))
-    if blocks and w.verdict[ERROR, 0] <= 1:
-        for i in range(STAGES):
-            primal = (w.clock, w.p, w.x, w.shared, w.tableau[i], w.y[i], w.k[i])
-            for b in range(blocks):
-                tangent = (w.dp[b], w.dx[b], w.dk[b], w.dy[b], w.dk[b, i])
-                call(kernels.stage_tangent, primal + tangent)
-        for b in range(blocks):
-            call(kernels.finish_tangent, (w.dy[b], w.dk[b, _LAST], w.dx[b]))
-    copy(w.after, w.x)
 
 
 @compiled
@@ -172,12 +142,13 @@ def _adapt_steps(w: Workspace, schedule: Schedule) -> None:
 
 
 @compiled
-def _pass_switches(ode: Integrator, blocks: int) -> None:
+def _pass_switches(ode: Integrator) -> None:
     """Flip the switches whose time has come. A later switch would have left the old rates in force for
     longer, so the tangents jump by (f before − f after) times the tangent of its time."""
     kernels, _, w = ode
-    before, after = w.y[0], w.y[1]
-    for s in range(len(w.switch_times)):
+    before, after = w.rates[0], w.rates[1]
+    states, switches, blocks = len(before), len(w.clock) - SWITCHES, len(w.dp)
+    for s in range(switches):
         jumps = blocks > 0 and not w.clock[SWITCHES + s, 0] and w.clock[NOW, 0] >= w.switch_times[s, 0]
         if jumps:
             call(kernels.rates, (w.clock, w.p, w.x, before))
@@ -185,14 +156,17 @@ def _pass_switches(ode: Integrator, blocks: int) -> None:
             w.clock[SWITCHES + s, lane] = w.clock[NOW, lane] >= w.switch_times[s, lane]
         if jumps:
             call(kernels.rates, (w.clock, w.p, w.x, after))
-            for b in range(blocks):
-                for i in range(len(w.x)):
+            for part in range(1, 1 + blocks):
+                for i in range(states):
                     for lane in range(LANES):
-                        w.dx[b, i, lane] += (before[i, 0] - after[i, 0]) * w.d_switch_times[b, s, lane]
+                        delay = w.switch_times[part * switches + s, lane]
+                        w.x[part * states + i, lane] += (before[i, 0] - after[i, 0]) * delay
 
 
 @compiled
-def _collect_rows(schedule: Schedule, w: Workspace, blocks: int) -> None:
+def _collect_rows(schedule: Schedule, w: Workspace) -> None:
+    blocks = len(w.dp)
+    outputs = w.out.shape[1] // (1 + blocks)
     for row in range(len(schedule.output)):
         output, first, last = schedule.output[row], schedule.first[row], schedule.last[row]
         for lane in range(LANES):
@@ -201,7 +175,9 @@ def _collect_rows(schedule: Schedule, w: Workspace, blocks: int) -> None:
                 w.status[lane] = BLEW_UP
         for b in range(blocks):
             for lane in range(LANES):
-                w.slopes[row, b * LANES + lane] = _sum_over(w.d_out[b], first, last, output, lane)
+                w.slopes[row, b * LANES + lane] = _sum_over(
+                    w.out, first, last, (1 + b) * outputs + output, lane
+                )
     for lane in range(LANES):
         if w.status[lane] != SOLVED:
             for row in range(len(schedule.output)):
@@ -224,7 +200,7 @@ def integrate_many(ode: Integrator, parameters: Array, rtol: float, values: Arra
         for lane in range(LANES):
             for j in range(len(w.p)):
                 w.p[j, lane] = parameters[min(offset + lane, len(parameters) - 1), j]
-        integrate(ode, rtol, NO_TANGENTS)
+        integrate(ode, rtol)
         for lane in range(min(LANES, len(parameters) - offset)):
             status[offset + lane] = w.status[lane]
             for row in range(len(w.values)):
@@ -232,30 +208,32 @@ def integrate_many(ode: Integrator, parameters: Array, rtol: float, values: Arra
 
 
 @entry_point
-def differentiate(ode: Integrator, parameters: Array, scales: Array, rtol: float, exact: bool) -> None:
-    """Fill `work.values` and `work.slopes`, with column j the sensitivity to parameter j times scales[j].
-
-    Where rates jump at times that the integrator does not know, the exact tangents would miss the jumps,
-    and central differences take their place.
-    """
+def differentiate(ode: Integrator, parameters: Array, scales: Array, rtol: float) -> None:
+    """Fill `work.values` and `work.slopes`, the sensitivities to the parameters times their scales."""
     w = ode.work
-    count = len(parameters)
-    if not exact:
-        for offset in range(0, count, LANES // 2):
-            _spread(parameters, w.p)
-            pairs = min(LANES // 2, count - offset)
-            for pair in range(pairs):
-                w.p[offset + pair, 2 * pair] += _DIFFERENCE * scales[offset + pair]
-                w.p[offset + pair, 2 * pair + 1] -= _DIFFERENCE * scales[offset + pair]
-            integrate(ode, 0.01 * rtol, NO_TANGENTS)
-            for row in range(len(w.values)):
-                for pair in range(pairs):
-                    rise = w.values[row, 2 * pair] - w.values[row, 2 * pair + 1]
-                    w.slopes[row, offset + pair] = rise / (2 * _DIFFERENCE)
     _spread(parameters, w.p)
-    for j in range(count):
+    for j in range(len(parameters)):
         w.dp[j // LANES, j, j % LANES] = scales[j]
-    integrate(ode, rtol, exact)
+    integrate(ode, rtol)
+
+
+@entry_point
+def central_differences(
+    plain: Integrator, parameters: Array, scales: Array, rtol: float, slopes: Array
+) -> None:
+    """For rates that jump at times unknown to the integrator: the exact tangents would miss the jumps."""
+    w = plain.work
+    for offset in range(0, len(parameters), LANES // 2):
+        _spread(parameters, w.p)
+        pairs = min(LANES // 2, len(parameters) - offset)
+        for pair in range(pairs):
+            w.p[offset + pair, 2 * pair] += _DIFFERENCE * scales[offset + pair]
+            w.p[offset + pair, 2 * pair + 1] -= _DIFFERENCE * scales[offset + pair]
+        integrate(plain, 0.01 * rtol)
+        for row in range(len(w.values)):
+            for pair in range(pairs):
+                rise = w.values[row, 2 * pair] - w.values[row, 2 * pair + 1]
+                slopes[row, offset + pair] = rise / (2 * _DIFFERENCE)
 
 
 @compiled

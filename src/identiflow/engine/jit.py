@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -26,7 +27,7 @@ _VERSION = digest(
 )
 
 # Compiled code allocates nothing, so it can do without the runtime that counts references to arrays.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_njit: Any = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
 
 
 def entry_point(function: Callable[P, R]) -> Callable[P, R]:
@@ -34,25 +35,23 @@ def entry_point(function: Callable[P, R]) -> Callable[P, R]:
     default = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(cache_folder() / _VERSION)  # type: ignore[attr-defined]
     try:
-        return numba.njit(function, cache=True, **_OPTIONS)
+        return _njit(function, cache=True)
     finally:
         numba.config.CACHE_DIR = default  # type: ignore[attr-defined]
 
 
 def subroutine(function: Callable[P, R]) -> Callable[P, R]:
     """For calls from compiled code only."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return _njit(function, no_cpython_wrapper=True)
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
     """A subroutine that is inlined, because passing its many arrays would cost more than it does."""
-    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return _njit(function, no_cpython_wrapper=True, forceinline=True)
 
 
 @intrinsic
-def call(typing: Any, address: Any, arrays: Any) -> Any:
-    """call(address, (a, b, …)) runs a kernel on those arrays."""
-
+def _call(typing: Any, address: Any, arrays: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         pointers = [
             context.make_array(kind)(context, builder, builder.extract_value(arguments[1], position)).data
@@ -62,6 +61,9 @@ def call(typing: Any, address: Any, arrays: Any) -> Any:
         builder.call(builder.inttoptr(arguments[0], kernel.as_pointer()), pointers)
 
     return numba.void(address, arrays), generate
+
+
+call: Any = _call  # call(address, (a, b, …)) runs a kernel on those arrays
 
 
 @compiled

@@ -5,6 +5,7 @@ Only operations, numbers and row positions are emitted: no name or text from a m
 
 import ctypes
 import struct
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -26,7 +27,7 @@ _BLOCK_LENGTH = 200
 
 @dataclass(frozen=True)
 class Kernel:
-    """A function of arrays with `LANES` columns. It reads all its inputs before it writes an output."""
+    """A function of arrays with `LANES` columns. An array may be both read and written."""
 
     arrays: tuple[str, ...]  # in the order they are passed
     outputs: Mapping[str, Sequence[Value]]
@@ -50,6 +51,7 @@ class MachineCode:
         self._engine.finalize_object()
 
     def address(self, name: str) -> int:
+        """0 if there is no such kernel."""
         return int(self._engine.get_function_address(name))
 
     def run(self, name: str, *arrays: NDArray[np.float64]) -> None:
@@ -72,28 +74,39 @@ _load = lru_cache(maxsize=32)(MachineCode)
 def _define(name: str, kernel: Kernel) -> list[str]:
     lines = [f"define void @{name}({', '.join(f'ptr %{array}' for array in kernel.arrays)}) nounwind {{"]
     nodes = ancestors(value for values in kernel.outputs.values() for value in values)
-    emitted: set[Node] = set()
+    read = {node.arguments[0] for node in nodes if node.operation == "load"}
+    loaded: set[Node] = set()
 
-    def need(value: Value) -> str:
-        """A load waits for its first use, so that it does not hold a register until then."""
-        if isinstance(value, Node) and value.operation == "load" and value not in emitted:
-            emitted.add(value)
+    # Loads wait for their first use and stores come as soon as is safe, so that neither holds a register.
+    def operand(value: Value) -> str:
+        if isinstance(value, Node) and value.operation == "load" and value not in loaded:
+            loaded.add(value)
             array, row = value.arguments
             lines.append(f"%at{value.index} = getelementptr {_VECTOR}, ptr %{array}, i64 {row}")
             lines.append(f"%v{value.index} = load {_VECTOR}, ptr %at{value.index}, align 8")
         return _operand(value)
 
-    for count, node in enumerate(node for node in nodes if node.operation != "load"):
-        lines += _instruction(node, [need(argument) for argument in node.arguments])
-        if (count + 1) % _BLOCK_LENGTH == 0 and len(nodes) > 10 * _BLOCK_LENGTH:
-            lines += _new_block(f"block{count}")
-    results = {array: [need(value) for value in values] for array, values in kernel.outputs.items()}
-    for array, operands in results.items():
-        for row, operand in enumerate(operands):
-            lines.append(f"%{array}.{row} = getelementptr {_VECTOR}, ptr %{array}, i64 {row}")
-            lines.append(f"store {_VECTOR} {operand}, ptr %{array}.{row}, align 8")
-            if (row + 1) % _BLOCK_LENGTH == 0:
-                lines += _new_block(f"{array}.block{row}")
+    def store(value: str, array: str, row: int) -> None:
+        lines.append(f"%{array}.{row} = getelementptr {_VECTOR}, ptr %{array}, i64 {row}")
+        lines.append(f"store {_VECTOR} {value}, ptr %{array}.{row}, align 8")
+
+    at_once: defaultdict[Node, list[tuple[str, int]]] = defaultdict(list)
+    at_the_end = []
+    for array, values in kernel.outputs.items():
+        for row, value in enumerate(values):
+            if isinstance(value, Node) and value.operation != "load" and array not in read:
+                at_once[value].append((array, row))
+            elif not (isinstance(value, Node) and value.arguments == (array, row)):
+                at_the_end.append((value, array, row))
+
+    for count, node in enumerate((node for node in nodes if node.operation != "load"), start=1):
+        lines.extend(_instruction(node, [operand(argument) for argument in node.arguments]))
+        for array, row in at_once.get(node, ()):
+            store(_operand(node), array, row)
+        if count % _BLOCK_LENGTH == 0 and len(nodes) > 10 * _BLOCK_LENGTH:
+            lines.extend(_new_block(f"block{count}"))
+    for last in [(operand(value), array, row) for value, array, row in at_the_end]:
+        store(*last)
     return [*lines, "ret void", "}"]
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from identiflow.engine import LANES
 from identiflow.engine.box_qp import BoxQP, slope_at, solve_box_qp
-from identiflow.engine.integrator import NO_TANGENTS, SOLVED, Integrator, differentiate, integrate
+from identiflow.engine.integrator import SOLVED, Integrator, central_differences, differentiate, integrate
 from identiflow.engine.jit import Array, call, compiled, copy, entry_point, fill, subroutine
 from identiflow.engine.likelihood import Likelihood, misfit, objective, slope_and_curvature
 from identiflow.engine.secant import Secant, learn_from_step
@@ -58,7 +58,8 @@ class Search(NamedTuple):
 
 
 class Fit(NamedTuple):
-    ode: Integrator
+    plain: Integrator
+    tangent: Integrator
     data: Likelihood
     search: Search
     penalty: Penalty
@@ -132,12 +133,14 @@ def _add(matrix: Array, target: Array) -> None:
 @subroutine
 def _linearise(fit: Fit, rtol: float) -> tuple[float, float]:
     """Set up the Gauss–Newton model at u. Returns −2 log L, and the merit that trials must beat."""
-    ode, data, s, penalty = fit
-    w, n, rows = ode.work, len(s.u), len(data.observed)
+    plain, tangent, data, s, penalty = fit
+    w, n, rows = tangent.work, len(s.u), len(data.observed)
     for j in range(n):
         s.stretch[j] = math.exp(s.u[j])
         s.theta[j] = s.stretch[j] - s.offset[j]
-    differentiate(ode, s.theta, s.stretch, rtol, s.exact_sensitivities)
+    differentiate(tangent, s.theta, s.stretch, rtol)
+    if not s.exact_sensitivities:
+        central_differences(plain, s.theta, s.stretch, rtol, w.slopes)
     if w.status[0] != SOLVED:
         return math.nan, math.nan
     copy(w.values[:, 0], s.predicted[:rows])
@@ -199,8 +202,8 @@ def _is_stationary(s: Search, damping: float, enough: float, penalty: Penalty) -
 @subroutine
 def _try_arc(fit: Fit, rtol: float) -> int:
     """Score a point of the arc in each lane, and return the best lane."""
-    ode, data, s, penalty = fit
-    w = ode.work
+    plain, tangent, data, s, penalty = fit
+    w = plain.work
     for j in range(len(s.u)):
         for lane in range(LANES):
             u = s.u[j] + _ARC[lane] * (s.velocity[j] + _ARC[lane] * s.acceleration[j])
@@ -208,9 +211,9 @@ def _try_arc(fit: Fit, rtol: float) -> int:
             u = s.lower[j] if u < s.lower[j] + 1e-13 else s.upper[j] if u > s.upper[j] - 1e-13 else u
             s.trials[j, lane] = u
             w.p[j, lane] = math.exp(u) - s.offset[j]
-    integrate(ode, rtol, NO_TANGENTS)
+    integrate(plain, rtol)
     if penalty.kernel:
-        call(penalty.kernel, (w.p, w.dp[0], s.quantity))
+        call(penalty.kernel, (w.p, tangent.work.dp[0], s.quantity))
     best = 0
     for lane in range(LANES):
         score = penalty.weight * (s.quantity[0, lane] - penalty.target) ** 2 if penalty.kernel else 0.0
@@ -225,7 +228,7 @@ def _try_arc(fit: Fit, rtol: float) -> int:
 @compiled
 def _find_correction(fit: Fit) -> bool:
     """The acceleration: the step from u + v that is best once the predictions' bend is allowed for."""
-    ode, data, s, penalty = fit
+    plain, _, data, s, penalty = fit
     qp, n, rows = s.qp, len(s.u), len(data.observed)
     if not math.isfinite(s.scores[_BEND_LANE]):
         return False
@@ -236,7 +239,7 @@ def _find_correction(fit: Fit) -> bool:
         s.acceleration[j] = slope_at(qp, s.velocity, j)
     copy(s.acceleration, qp.gradient)
     for i in range(rows + (penalty.kernel != 0)):
-        bend = (ode.work.values[i, _BEND_LANE] if i < rows else s.quantity[0, _BEND_LANE]) - s.predicted[i]
+        bend = (plain.work.values[i, _BEND_LANE] if i < rows else s.quantity[0, _BEND_LANE]) - s.predicted[i]
         for j in range(n):
             bend -= length * s.jacobian[i, j] * s.velocity[j]
         for j in range(n):

@@ -46,11 +46,12 @@ _ALPHA = (0.0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.428
 _D = (GAMMA, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734, 2.325825639765069, 0.0, 0.0, 0.0)
 # fmt: on
 
+WEIGHTS = (*_A[-1], 1.0)  # of the stages in the new state
 TABLEAU_WIDTH = 2 * STAGES
 
 
 def tableau() -> NDArray[np.float64]:
-    """A row for each stage, padded with zeros so that one kernel serves all stages."""
+    """A row for each stage, padded with zeros so that one kernel can serve them all."""
     rows = np.zeros((STAGES, TABLEAU_WIDTH))
     for i in range(STAGES):
         rows[i, :2] = _ALPHA[i], _D[i]

@@ -1,6 +1,7 @@
 """The scale on which parameters are searched: logarithmic wherever the range allows it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -25,22 +26,31 @@ class SearchScale:
         offset = np.select([lower > 0, lower == 0], [0.0, _OFFSET_AT_ZERO * width], 4 * width - lower)
         return cls(lower, upper, offset)
 
+    @cached_property
+    def box(self) -> tuple[Array, Array]:
+        """The ranges on this scale."""
+        return self.to_search(self.lower), self.to_search(self.upper)
+
+    @property
+    def widths(self) -> Array:
+        return self.box[1] - self.box[0]
+
     def to_search(self, values: Array) -> Array:
-        return np.log(np.clip(values, self.lower, self.upper) + self.offset)
+        return np.log(values.clip(self.lower, self.upper) + self.offset)
 
     def to_natural(self, u: Array) -> Array:
         """The ends of the range come back exactly."""
-        inside = np.clip(np.exp(u) - self.offset, self.lower, self.upper)
-        low, high = self.to_search(self.lower), self.to_search(self.upper)
+        inside = (np.exp(u) - self.offset).clip(self.lower, self.upper)
+        low, high = self.box
         return np.where(u <= low, self.lower, np.where(u >= high, self.upper, inside))
 
     def from_unit(self, points: Array) -> Array:
         """The unit cube, spread evenly over this scale."""
-        low, high = self.to_search(self.lower), self.to_search(self.upper)
+        low, high = self.box
         return self.to_natural(low + points * (high - low))
 
     def to_unit(self, values: Array) -> Array:
-        low, high = self.to_search(self.lower), self.to_search(self.upper)
+        low, high = self.box
         return (self.to_search(values) - low) / (high - low)
 
     def stretch(self, values: Array) -> Array:

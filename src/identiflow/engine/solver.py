@@ -1,15 +1,24 @@
 """A model compiled for given observations: parameter values in, predictions out."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from identiflow.engine import LANES
-from identiflow.engine.integrator import Integrator, Schedule, Workspace, differentiate, integrate_many
+from identiflow.engine.integrator import (
+    Integrator,
+    Schedule,
+    Workspace,
+    central_differences,
+    differentiate,
+    integrate_many,
+)
 from identiflow.engine.jit import Array, Indices, lanes
-from identiflow.engine.kernels import KernelAddresses, StepKernels
-from identiflow.engine.machine_code import compile_kernels
+from identiflow.engine.kernels import StepKernels, addresses
+from identiflow.engine.machine_code import MachineCode, compile_kernels
 from identiflow.engine.rodas import STAGES, TABLEAU_WIDTH, tableau
 from identiflow.engine.system import System
 from identiflow.model.model import Model, Observable
@@ -35,26 +44,37 @@ class Solver:
         self, model: Model, estimated: Sequence[str], start: float, requests: Sequence[Request]
     ) -> None:
         self.system = System.of(model, estimated, [each.observable for each in requests])
-        kernels = StepKernels(self.system)
-        self._code = compile_kernels(kernels.all())
-        schedule = _schedule(start, requests)
-        addresses = KernelAddresses(*map(self._code.address, KernelAddresses._fields))
-        self.integrator = Integrator(addresses, schedule, _workspace(kernels, schedule))
+        self._schedule = _schedule(start, requests)
+        self._code: list[MachineCode] = []  # keeps the kernels' addresses valid
+
+    @cached_property
+    def plain(self) -> Integrator:
+        return self._integrator(blocks=0)
+
+    @cached_property
+    def tangent(self) -> Integrator:
+        return self._integrator(blocks=math.ceil(len(self.system.estimated) / LANES))
 
     def solve(self, parameters: Array, rtol: float = RTOL) -> tuple[Array, Indices]:
         """Values and status for each row of `parameters`. A failed solve gives NaN, and spares the others."""
         parameters = self._checked(np.atleast_2d(parameters))
-        values = np.empty((len(parameters), len(self.integrator.work.values)))
+        values = np.empty((len(parameters), len(self._schedule.output)))
         status = np.empty(len(parameters), dtype=np.int64)
-        integrate_many(self.integrator, parameters, rtol, values, status)
+        integrate_many(self.plain, parameters, rtol, values, status)
         return values, status
 
     def sensitivities(self, parameters: Array, scales: Array, rtol: float = RTOL) -> tuple[Array, Array]:
         """The values, and their derivatives by each parameter times its scale, a typical size of it."""
-        exact = not self.system.has_hidden_jumps
-        differentiate(self.integrator, self._checked(parameters), self._checked(scales), rtol, exact)
-        work = self.integrator.work
+        parameters, scales, work = self._checked(parameters), self._checked(scales), self.tangent.work
+        differentiate(self.tangent, parameters, scales, rtol)
+        if self.system.has_hidden_jumps:
+            central_differences(self.plain, parameters, scales, rtol, work.slopes)
         return work.values[:, 0].copy(), work.slopes[:, : len(parameters)].copy()
+
+    def _integrator(self, blocks: int) -> Integrator:
+        kernels = StepKernels(self.system, blocks)
+        self._code.append(compile_kernels(kernels.all()))
+        return Integrator(addresses(self._code[-1]), self._schedule, _workspace(kernels, self._schedule))
 
     def _checked(self, parameters: Array) -> Array:
         """Compiled code checks no bounds, and is compiled anew for another layout."""
@@ -89,27 +109,21 @@ def _workspace(kernels: StepKernels, schedule: Schedule) -> Workspace:
     system = kernels.system
     states, parameters, switches = len(system.states), len(system.estimated), len(system.switches)
     times, outputs, rows = len(schedule.times), len(system.outputs), len(schedule.output)
-    blocks = -(-parameters // LANES)
+    blocks, parts = kernels.blocks, 1 + kernels.blocks
     broadcast_tableau = lanes(STAGES, TABLEAU_WIDTH)
     broadcast_tableau[...] = tableau()[..., np.newaxis]
     return Workspace(
         tableau=broadcast_tableau,
         clock=lanes(len(kernels.clock)),
         p=lanes(parameters),
-        x=lanes(states),
-        after=lanes(states),
-        y=lanes(STAGES, states),
-        k=lanes(STAGES, states),
+        dp=lanes(blocks, parameters),
+        x=lanes(parts * states),
+        k=lanes(STAGES, parts * states),
+        switch_times=lanes(parts * switches),
+        out=lanes(times, parts * outputs),
         shared=lanes(len(kernels.shared)),
         verdict=lanes(2),
-        switch_times=lanes(switches),
-        out=lanes(times, outputs),
-        dp=lanes(blocks, parameters),
-        dx=lanes(blocks, states),
-        dy=lanes(blocks, states),
-        dk=lanes(blocks, STAGES, states),
-        d_switch_times=lanes(blocks, switches),
-        d_out=lanes(blocks, times, outputs),
+        rates=lanes(2, states),
         next_step=lanes(),
         stop=lanes(),
         steps=np.zeros(LANES, dtype=np.int64),
