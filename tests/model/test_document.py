@@ -32,6 +32,10 @@ def test_encodings_and_windows_line_ends(read, encoding):
     assert read("a: 1\r\nb: {β: 2}\r\n", encoding) == {"a": 1, "b": {"β": 2}}
 
 
+def test_a_mapping_in_a_list_has_its_own_line(read):
+    assert locate(read("a:\n  - x: 1\n  - x: 2\n"), ["a", 1]).line == 3
+
+
 def test_merged_keys_keep_their_lines(read):
     document = read("a: &a\n  x: 1\n  y: 2\nb:\n  <<: *a\n  y: 3\n")
     assert document["b"] == {"x": 1, "y": 3}

@@ -80,6 +80,8 @@ def locate(document: Any, keys: KeyPath) -> Place | None:
         elif not (isinstance(document, list) and isinstance(key, int) and key < len(document)):
             break
         document = document[key]
+        if isinstance(key, int):  # an entry of a list has no key, but a mapping knows where it begins
+            place = getattr(document, "place", None) or place
     return place
 
 
