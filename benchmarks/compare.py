@@ -40,7 +40,8 @@ def measure_peers(case: Case, folder: Path) -> Record:
     subprocess.run(
         [python, "-m", "benchmarks.peers", folder, case.name], cwd=ROOT, env=environment, check=True
     )
-    return json.loads((folder / f"{case.name}.peers.json").read_text()) | {"hardware": hardware()}
+    conditions = {"hardware": hardware(), "load": os.getloadavg()[0]}
+    return json.loads((folder / f"{case.name}.peers.json").read_text()) | conditions
 
 
 def measure_ours(problem: Problem, case: Case) -> Record:

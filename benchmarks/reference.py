@@ -14,12 +14,15 @@ class Reference:
 
     def solutions(self) -> dict[str, Array]:
         """For each measure, at its first points."""
-        return {
+        solutions = {
             measure: np.array(
                 [self._model.solve(x, measure != "batch")[0] for x in points_for(measure, self.case)[:count]]
             )
             for measure, count in CHECKED_POINTS.items()
         }
+        if not all(np.isfinite(each).all() for each in solutions.values()):
+            raise RuntimeError(f"{self.case.name}: the reference solution failed")
+        return solutions
 
     def scored(self, fits: dict) -> dict:
         """With the misfit at each end point, so that no tool is the judge of its own fits."""

@@ -12,19 +12,18 @@ from scipy.integrate import odeint
 from benchmarks.case import Array, Case
 from benchmarks.timing import Setting, timed
 
-CHOICES = {"atol/rtol": [1e-2, 1e-5, 1, 100]}
-TIGHT = {"rtol": 1e-12, "atol/rtol": 1e-2}
+CHOICES = {"atol/rtol": [1, 1e-2, 100]}
 
 
 class ScipyModel:
     """Uses `odeint`, whose loop over steps is compiled, where that of `solve_ivp` is Python."""
 
-    def __init__(self, case: Case, setting: Setting = TIGHT) -> None:
+    def __init__(self, case: Case) -> None:
         x, p = sympy.symbols(f"x:{len(case.rates)}"), sympy.symbols(f"p:{len(case.lower)}")
         rates, initial = sympy.Matrix(case.rates), sympy.Matrix(case.initial)
         to_log_scale = sympy.diag(*p)
         by_state, by_parameter = rates.jacobian(x), rates.jacobian(p) * to_log_scale
-        self.case, self.setting, self.n = case, setting, len(x)
+        self.case, self.n = case, len(x)
         self._start = sympy.lambdify([p], initial.row_join(initial.jacobian(p) * to_log_scale).T)
         self._rates = sympy.lambdify([x, p], list(rates), "math", cse=True)
         self._jacobian = sympy.lambdify([x, p], by_state.tolist(), "math", cse=True)
@@ -32,6 +31,9 @@ class ScipyModel:
         entries = rates.row_join(by_parameter).row_join(by_state).T.todok()
         self._where = tuple(np.array(list(entries)).T)
         self._entries = sympy.lambdify([x, p], list(entries.values()), "math", cse=True)
+        # As tight as rounding allows: a smaller absolute tolerance stalls the sensitivities of large states.
+        largest = float(self._start(np.exp(case.nominal))[0].max())
+        self.configure({"rtol": 1e-12, "atol/rtol": 1e-3 * largest})
 
     def configure(self, setting: Setting) -> None:
         self.setting = setting
@@ -65,7 +67,7 @@ class ScipyModel:
         options = {"rtol": rtol, "atol": rtol * self.setting["atol/rtol"], "ml": width, "mu": width}
         start = self._start(p)[:blocks].ravel()
         states, log = odeint(
-            rates, start, self.case.times, Dfun=jacobian, mxstep=50_000, full_output=True, **options
+            rates, start, self.case.times, Dfun=jacobian, mxstep=10_000, full_output=True, **options
         )
         failed = "successful" not in log["message"]
         return self.case.predicted(states[:, n - 1 :: n]) * (np.nan if failed else 1)

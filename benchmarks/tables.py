@@ -42,7 +42,10 @@ def ratios(results: Results) -> str:
         rows.append([label, f"{must}{unit}", f"{aim:,}{unit}", *cells])
     table = markdown_table(["Against AMICI and pyPESTO", "Must", "Aim", *map(TITLES.get, results)], rows)
     first = next(iter(results.values()))
-    return f"{table}\n\nMeasured on {first['hardware']}, with {first['versions']}."
+    caption = f"Measured on {first['hardware']}, with {first['versions']}."
+    if (load := max(result["load"] for result in results.values())) > 2:
+        caption += f" **The machine was busy** (load {load:.0f}), which can double a time or a ratio."
+    return f"{table}\n\n{caption}"
 
 
 def times(results: Results) -> str:

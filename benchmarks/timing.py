@@ -48,11 +48,13 @@ def time_at_matched_accuracy(
             setting = options | {"rtol": float(rtol)}
             results, seconds = run(setting, points[: len(reference)])
             errors = _errors(results, reference)
-            if seconds > to_beat or np.isinf(np.median(errors)):
+            if seconds > 2 * to_beat or np.isinf(np.median(errors)):
                 break
             if np.median(errors) <= ACCURACY[measure] and np.isfinite(errors).all():
-                found = {"error": float(np.median(errors)), "worst_error": float(errors.max())}
-                return found | {"setting": setting, "seconds": seconds}
+                # One disturbed pass must not cost a tool its best setting.
+                seconds = min(seconds, *(run(setting, points[: len(reference)])[1] for _ in range(2)))
+                found = {"error": float(np.median(errors)), "setting": setting, "seconds": seconds}
+                return found if seconds < to_beat else None
         return None
 
     defaults = {option: values[0] for option, values in choices.items()}
@@ -63,7 +65,7 @@ def time_at_matched_accuracy(
         for value in values[1:]:
             best = loosest(best["setting"] | {option: value}, best["seconds"]) or best
     repeats = [run(best["setting"], points)[1]]
-    while sum(repeats) < 1 and len(repeats) < 20:
+    while len(repeats) < 3 or (sum(repeats) < 1 and len(repeats) < 50):
         repeats.append(run(best["setting"], points)[1])
     return best | {"seconds": min(repeats) / len(points)}
 

@@ -28,7 +28,13 @@ from benchmarks.timing import (
 BUDGETS = {"bello_adult": 20, "bello_aquatic": 30, "bello_full": 40, "kaohsiung": 10, "seir": 3}
 
 # The best of the trials listed in docs/performance.md.
-FIT = {"optimiser": "Fides, Fisher", "rtol": 1e-9, "sensitivity tolerance/rtol": 1e3, "ftol": 1e-8}
+FIT = {
+    "optimiser": "Fides, Fisher",
+    "rtol": 1e-11,
+    "atol/rtol": 100,
+    "sensitivity tolerance/rtol": 1e4,
+    "ftol": 1e-10,
+}
 
 
 def one_by_one(model: residuals.Model, with_sensitivities: bool) -> Run:

@@ -28,6 +28,7 @@ _METHODS = {
 }
 CHOICES = {"method": list(_METHODS), "atol/rtol": [1e-2, 1e-5, 1, 100]}
 SENSITIVITY_CHOICES = CHOICES | {
+    "method": list(_METHODS)[:-1],  # fixed-point iteration gains nothing here, and crashes when staggered
     "corrector": ["simultaneous", "staggered"],
     "sensitivity tolerance/rtol": [1, 1e3],
 }
