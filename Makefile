@@ -37,7 +37,7 @@ lint: install-dev
 	$(BIN)/snakemake --lint
 
 bench: install
-	$(MAKE) -C benchmarks
+	$(BIN)/python -m benchmarks.compare $(BENCH)
 
 # Compiled here, or each test process would compile it for itself.
 engine: install-dev

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
+from identiflow.workflow import hooks
+
 min_version("9.27")
 
 
@@ -29,12 +31,12 @@ rule all:
 
 
 onstart:
-    prepare_run()
+    hooks.on_start(PLAN, workflow)
 
 
 onsuccess:
-    print_findings()
+    hooks.on_success(PLAN, workflow)
 
 
 onerror:
-    print_failures()
+    hooks.on_error(PLAN, workflow)

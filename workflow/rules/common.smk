@@ -1,13 +1,10 @@
 import sys
-from pathlib import Path
 
 from identiflow.errors import InputError
-from identiflow.workflow import failures, workspace
+from identiflow.workflow import workspace
 from identiflow.workflow.console import abridge
 from identiflow.workflow.fingerprints import code_fingerprint as code, source_fingerprint
-from identiflow.workflow.layout import FILES, PROJECT, RESULTS, STATE
-from identiflow.workflow.forking import fork_scripts
-from identiflow.workflow.summary import summary
+from identiflow.workflow.layout import FILES, PROJECT, STATE
 
 try:
     PLAN = workspace.open_plan(config, workflow.is_main_process)
@@ -120,26 +117,3 @@ def everything():
 def doubling(amount):
     """A resource that a cluster job gets twice as much of on each retry."""
     return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
-
-
-def prepare_run():
-    if leftovers := workspace.begin(PLAN):
-        logger.info(
-            f"note: {len(leftovers)} results that are no longer asked for were moved to {workspace.SUPERSEDED}"
-        )
-    here = {
-        job.rule.name
-        for job in workflow.dag.needrun_jobs()
-        if workflow.is_local(job.rule) or workflow.local_exec
-    }
-    fork_scripts(PROJECT / "scripts" / f"{name}.py" for name in here - {"all"})
-
-
-def print_findings():
-    """Unless only some files were asked for."""
-    if any(job.rule.name == "all" for job in workflow.dag.targetjobs):
-        print(summary(RESULTS, PLAN.studies), end="\n\n", flush=True)
-
-
-def print_failures():
-    print(failures.account_for_failure(PLAN, workflow), file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""Starting a job in a twentieth of the time, by forking it from a process that has done the imports.
+"""Starting a job in a tenth of the time, by forking it from a process that has done the imports.
 
 Most jobs take less time than importing NumPy, SymPy and Numba does. Each still gets a process of its own,
 and runs the script that Snakemake has prepared. Jobs on a cluster, in a Conda environment or in a
