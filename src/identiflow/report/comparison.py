@@ -49,8 +49,8 @@ def _conclusion(group: pd.DataFrame, views: dict[str, ScenarioView]) -> str:
             text += f" They give less support to {listed(titles[~close])}."
     else:
         text = (
-            f"The data give most support to {titles.iloc[0]}: its AIC is {number(group['delta_aic'].iloc[1])} "
-            f"below that of the next, {titles.iloc[1]}."
+            f"The data give most support to {titles.iloc[0]}: "
+            f"its AIC is {number(group['delta_aic'].iloc[1])} below that of the next, {titles.iloc[1]}."
         )
     if (
         group["objective"].max() - group["objective"].min() < _INDISTINCT

@@ -39,9 +39,10 @@ class Typesetter:
 
     def math(self, expression: sympy.Expr) -> Markup:
         """One element for each term, since browsers break lines only between them."""
-        printer, pieces = _MathML(), []
-        for term in _gains_first(self._prepared(expression)):
-            negative = term.could_extract_minus_sign()
+        printer, pieces = _MathML(), list[Markup]()
+        terms = map(_with_sign_outside, self._prepared(expression).as_ordered_terms())
+        for term in sorted(terms, key=_is_loss):
+            negative = _is_loss(term)
             sign = "−" if negative else "+" if pieces else ""
             size = -term if negative else term
             rate, moving = size.as_independent(*self._moving, as_Add=False)
@@ -135,17 +136,30 @@ def _math(content: str) -> Markup:
     return Markup(f'<math displaystyle="true">{content.replace("<mo>-</mo>", "<mo>−</mo>")}</math>')
 
 
+def _with_sign_outside(term: sympy.Expr) -> sympy.Expr:
+    """(−a − b)·x as −(a + b)·x."""
+    factors = sympy.Mul.make_args(term)
+    for factor in factors:
+        if factor.is_Add and all(map(_is_loss, factor.args)):
+            return sympy.Mul(-1, *(-each if each is factor else each for each in factors))
+    return term
+
+
 def _with_sign_inside(product: sympy.Expr) -> sympy.Expr:
     """−(a − b) as b − a."""
     if product.args[0].is_negative:
         for factor in product.args:
-            if factor.is_Add and len({term.could_extract_minus_sign() for term in factor.args}) == 2:
+            if factor.is_Add and len(set(map(_is_loss, factor.args))) == 2:
                 return sympy.Mul(-product.args[0], *(-f if f is factor else f for f in product.args[1:]))
     return product
 
 
 def _gains_first(expression: sympy.Expr) -> list[sympy.Expr]:
-    return sorted(expression.as_ordered_terms(), key=lambda term: term.could_extract_minus_sign())
+    return sorted(expression.as_ordered_terms(), key=_is_loss)
+
+
+def _is_loss(term: sympy.Expr) -> bool:
+    return bool(term.could_extract_minus_sign())
 
 
 class _Text(StrPrinter):

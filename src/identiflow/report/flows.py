@@ -49,9 +49,9 @@ class _Terms:
         self.definitions: dict[sympy.Symbol, sympy.Expr] = {}
         written = {sympy.Symbol(name): value for name, value in model.written.definitions.items()}
         for symbol, value in written.items():
-            while value.free_symbols & written.keys():
-                value = value.xreplace(written)
-            self.definitions[symbol] = value
+            self.definitions[symbol] = _spelt_out(value, written)
+        # A sum, such as a population's total, keeps its name. A product may be a flow, and is spelt out.
+        self.products = {symbol: value for symbol, value in written.items() if not value.is_Add}
         self.states = {sympy.Symbol(state) for state in model.states}
         varying = self.states | {TIME}
         self.moving = varying | {
@@ -69,7 +69,7 @@ class _Terms:
             lambda: defaultdict(lambda: sympy.S.Zero)
         )
         for state, rate in self.model.written.equations.items():
-            for term in sympy.Add.make_args(rate):
+            for term in sympy.Add.make_args(_spelt_out(rate, self.products)):
                 for coefficient, moving in self._pieces(term, sympy.Symbol(state)):
                     table[moving][state] += coefficient
         return table
@@ -98,17 +98,18 @@ class _Terms:
             for factor in sympy.Mul.make_args(moving)
             if factor.is_Add and factor.free_symbols & self.moving
         ]
-        # Births in proportion to a whole population, or slowed by crowding, are one inflow and move nobody.
-        is_birth = self._value(coefficient) > 0 and any(each.has(own) for each in sums)
-        if not sums or (is_birth and not self._is_replacement(moving, own)):
+        if not sums or (self._value(coefficient) > 0 and self._is_birth(moving, sums, own)):
             yield coefficient, moving
             return
         for part in sums[0].args:
             yield from self._pieces(coefficient * (moving / sums[0]) * part, own)
 
-    def _is_replacement(self, moving: sympy.Expr, own: sympy.Symbol) -> bool:
-        """Whether this is a difference such as N − S, which holds births and deaths at once."""
-        return bool(moving.is_Add and -own in moving.args)
+    def _is_birth(self, moving: sympy.Expr, sums: list[sympy.Expr], own: sympy.Symbol) -> bool:
+        """Births to a whole population, or slowed by crowding, are one inflow and move nobody."""
+        signs = {self._value(term.coeff(own)) > 0 for each in sums for term in each.args if term.has(own)}
+        if False in signs:
+            return not moving.is_Add  # by itself, N − S holds births and deaths
+        return bool(signs) and not self.states.intersection(sympy.Mul.make_args(moving))
 
     def _is_share(self, gain: sympy.Expr, loss: sympy.Expr, moving: sympy.Expr, source: str) -> bool:
         """Shedding at the rate ξ·I takes nobody out of I, although I also loses γ·I."""
@@ -124,6 +125,12 @@ class _Terms:
     def _value(self, coefficient: sympy.Expr) -> float:
         value = coefficient.xreplace(self.definitions).xreplace(self.typical).evalf()
         return float(value) if value.is_extended_real and value.is_number else 0.0
+
+
+def _spelt_out(expression: sympy.Expr, definitions: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+    while expression.free_symbols & definitions.keys():
+        expression = expression.xreplace(definitions)
+    return expression
 
 
 def _above_the_line(expression: sympy.Expr) -> set[sympy.Symbol]:

@@ -57,7 +57,8 @@ def figure_name(name: str, longest: int = 24) -> str:
 
 
 def figure_formula(text: str) -> str:
-    return _typeset(text, figure_name, "$^{{{}}}$", str, times="\N{THIN SPACE}")
+    has_words = any(not split_name(name) for name in re.findall(r"[^\W\d]\w*", text))
+    return _typeset(text, figure_name, "$^{{{}}}$", str, times="·" if has_words else "\N{THIN SPACE}")
 
 
 def printed_length(name: str) -> float:

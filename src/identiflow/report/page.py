@@ -66,6 +66,7 @@ def write_report(
             "text": _text,
             "noise_kind": noise_kind,
             "noise_level": noise_level,
+            "quantities": lambda views: side_by_side.quantities_in_order({v.name: v.findings for v in views}),
             "picture": partial(_picture, folder),
         },
         study=study,

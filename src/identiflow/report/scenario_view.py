@@ -53,6 +53,7 @@ class ScenarioView:
         self.is_structural = scenario.steps == ("structural",)
         self.simulated = [s.observable for s in observations.series if s.simulated] if observations else []
         self.warnings = self.findings.rows("diagnostics", status="warning")
+        self.missed_optimum = self.findings.row("diagnostics", check="missed optimum")
 
     @cached_property
     def verdicts(self) -> list[Row]:

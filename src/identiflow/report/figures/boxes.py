@@ -1,62 +1,33 @@
 """Box plots of the kept fits, with every parameter scaled to its range."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
-from identiflow.report.figures.canvas import SERIES, legend, name_margin, named_rows, panels
+from identiflow.report.figures.canvas import SERIES, bars, legend, name_margin, named_rows, panels
 from identiflow.report.notation import figure_text
 
-Range = tuple[float, float]
 
-
-def scaled_boxes(kept: Mapping[str, pd.DataFrame], ranges: Mapping[str, Range]) -> Figure:
+def scaled_boxes(kept: Mapping[str, pd.DataFrame], ranges: Mapping[str, tuple[float, float]]) -> Figure:
     """`kept` holds rows of starts.csv, by scenario."""
-    import seaborn
-
-    names: Sequence[str] = list(ranges)
-    shares = pd.concat(
-        [
-            pd.DataFrame({"scenario": scenario, "name": name, "share": (fits[column] - low) / (high - low)})
-            for scenario, fits in kept.items()
-            for name, (low, high) in ranges.items()
-            if (column := f"estimate.{name}") in fits
-        ],
-        ignore_index=True,
-    )
-    several = len(kept) > 1
-    height = len(names) * (0.1 + 0.085 * len(kept))
-    figure, (axes,) = panels(1, 1, max(height, 0.5), left=name_margin(names), right=0.5, top=0.15 * several)
-    palette = dict(zip(kept, SERIES, strict=False))
-    seaborn.boxplot(
-        shares,
-        x="share",
-        y="name",
-        hue="scenario",
-        order=names,
-        palette=palette,
-        fill=False,
-        dodge=several,
-        whis=(0, 100),
-        width=0.8,
-        gap=0.25,
-        linewidth=0.9,
-        showcaps=False,
-        showfliers=False,
-        medianprops={"linewidth": 2.2},
-        legend=False,
-        ax=axes,
-    )
+    names, several = list(ranges), len(kept) > 1
+    lows, highs = np.transpose(list(ranges.values()))
+    height = max(len(names) * (0.09 + 0.085 * len(kept)), 0.5)
+    figure, (axes,) = panels(1, 1, height, left=name_margin(names), right=0.5, top=0.15 * (len(kept) > 3))
+    entries = {}
+    for position, ((scenario, fits), colour) in enumerate(zip(kept.items(), SERIES, strict=False)):
+        shares = (fits.reindex(columns=[f"estimate.{name}" for name in names]) - lows) / (highs - lows)
+        lowest, lower, median, upper, highest = shares.quantile([0, 0.25, 0.5, 0.75, 1]).to_numpy()
+        y = np.arange(len(names)) + 0.8 * ((position + 0.5) / len(kept) - 0.5)
+        bars(axes, y, lowest, highest, color=colour, lw=0.8)
+        bars(axes, y, lower, upper, color=colour, lw=5, alpha=0.45)
+        label = f"{figure_text(scenario, 24)} ({len(fits):,})" if several else f"Kept fits ({len(fits):,})"
+        entries[label] = axes.plot(median, y, "|", color=colour, ms=6, mew=2)[0]
     named_rows(axes, names)
-    axes.set(xlim=(-0.015, 1.015), xlabel="Position in the parameter's range", ylabel="")
+    axes.set(xlim=(-0.015, 1.015), xlabel="Position in the parameter's range")
     axes.set_xticks([0, 0.25, 0.5, 0.75, 1], ["lower bound", "25%", "50%", "75%", "upper bound"])
     axes.spines["left"].set_visible(False)
-    if several:
-        entries = {figure_text(s, 24): Patch(edgecolor=colour, fill=False) for s, colour in palette.items()}
-        legend(figure, entries, columns=4 if len(kept) <= 4 else 3)
-    else:
-        count = len(next(iter(kept.values())))
-        axes.set_title(f"{count:,} kept fit{'s' * (count != 1)}")
+    legend(figure, entries, columns=3)
     return figure

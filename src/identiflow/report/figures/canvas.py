@@ -14,10 +14,13 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
+from numpy.typing import ArrayLike
 
 from identiflow.report.notation import figure_name, printed_length
 from identiflow.results import atomic
@@ -179,7 +182,19 @@ def named_columns(axes: Axes, names: Sequence[str]) -> None:
 
 
 def width_of(axes: Axes) -> float:
-    return axes.bbox.width / axes.figure.dpi
+    return inches_of(axes)[2]
+
+
+def bars(axes: Axes, y: ArrayLike, lower: ArrayLike, upper: ArrayLike, **style: Any) -> Line2D:
+    """Horizontal bars as one broken line, which is much cheaper than a line for each."""
+    x = np.column_stack([lower, upper, np.full(np.shape(y), np.nan)]).ravel()
+    return axes.plot(x, np.repeat(y, 3), solid_capstyle="butt", **style)[0]
+
+
+def inches_of(axes: Axes) -> tuple[float, float, float, float]:
+    """Its left, bottom, width and height."""
+    x, y, width, height = np.divide(axes.bbox.bounds, axes.figure.dpi)
+    return x, y, width, height
 
 
 def note(axes: Axes, text: str) -> None:

@@ -23,6 +23,14 @@ MOST_FLOWS = 60
 
 Place = tuple[int, int]  # column, row
 
+_ARROW: dict[str, Any] = {
+    "arrowstyle": "-|>",
+    "lw": 1,
+    "mutation_scale": 9,
+    "shrinkA": 0,
+    "shrinkB": 1,
+    "zorder": 2,
+}
 _INFLUENCE: dict[str, Any] = {
     "color": VERMILION,
     "ls": (0, (3, 2)),
@@ -43,8 +51,9 @@ def compartment_diagram(model: Model) -> Figure | None:
         return None
     places = arrange(model.states, flows)
     half_width = max(0.22, 0.08 + 0.04 * max(map(printed_length, model.states)))
+    pitch = _ROW if any(not (flow.source and flow.target) for flow in flows) else 0.7 * _ROW
     centres = {
-        state: np.array([column * (2 * half_width + _GAP), -row * _ROW])
+        state: np.array([column * (2 * half_width + _GAP), -row * pitch])
         for state, (column, row) in places.items()
     }
     figure = Figure()
@@ -125,6 +134,7 @@ class _Sketch:
     half: np.ndarray  # of a box
     reach: list[np.ndarray] = field(default_factory=list)  # points that the figure must hold
     key: list[tuple[str, float]] = field(default_factory=list)
+    driven: set[tuple[str, str | None]] = field(default_factory=set)
 
     def box(self, state: str, infected: bool) -> None:
         edge, face = (VERMILION, "#fbe9dc") if infected else (BLUE, "#e6f1f8")
@@ -132,18 +142,25 @@ class _Sketch:
         corner, size = centre - self.half, 2 * self.half
         self.axes.add_patch(
             FancyBboxPatch(
-                tuple(corner), *size, "round,pad=0,rounding_size=0.06", ec=edge, fc=face, lw=1, zorder=3
+                tuple(corner),
+                size[0],
+                size[1],
+                "round,pad=0,rounding_size=0.06",
+                ec=edge,
+                fc=face,
+                lw=1,
+                zorder=3,
             )
         )
-        self.axes.text(*centre, figure_name(state), ha="center", va="center", size=10, zorder=4)
+        self.axes.text(centre[0], centre[1], figure_name(state), ha="center", va="center", size=10, zorder=4)
         self.reach += [corner, corner + size]
 
     def flow(self, flow: Flow, shared: bool) -> None:
         """`shared` if another flow joins the same two boxes."""
         if not flow.source and flow.target and len(flow.drivers) == 1:
-            driver, target = self.centres[flow.drivers[0]], self.centres[flow.target]
-            if driver[1] == target[1] and not self._is_blocked(driver, target) and not shared:
-                middle = self._arrow(self._edge(driver, target), self._edge(target, driver), **_INFLUENCE)
+            maker, made = self.centres[flow.drivers[0]], self.centres[flow.target]
+            if maker[1] == made[1] and not self._is_blocked(maker, made) and not shared:
+                middle = self._arrow(self._edge(maker, made), self._edge(made, maker), **_INFLUENCE)
                 self._label(flow, middle + np.array([0, 0.12]), "center")
                 return
         if flow.source and flow.target:
@@ -157,12 +174,16 @@ class _Sketch:
             middle = self._arrow(end + np.array([0, 0.27]), end, color=GREY)
             self._label(flow, end + np.array([0, 0.37]), "center")
         for driver in flow.drivers:
-            self._influence(self.centres[driver], middle)
+            if (driver, flow.source or flow.target) not in self.driven:  # once for all branches of a flow
+                self.driven.add((driver, flow.source or flow.target))
+                self._influence(self.centres[driver], middle)
 
     def _transfer(self, flow: Flow, source: np.ndarray, target: np.ndarray, shared: bool) -> np.ndarray:
         step = target - source
         bend = 0.0
-        if self._is_blocked(source, target) or (shared and tuple(step) < (0, 0)):
+        if shared and abs(step[1]) > 1e-6:
+            bend = 0.2
+        elif self._is_blocked(source, target) or (shared and step[0] < 0):
             bend = -np.sign(step[0] or 1) * min(1.15 / np.hypot(*step), 0.6)
         control = _control(source, target, bend)
         middle = self._arrow(self._edge(source, control), self._edge(target, control), bend * 0.85, color=INK)
@@ -183,14 +204,7 @@ class _Sketch:
 
     def _arrow(self, start: np.ndarray, end: np.ndarray, bend: float = 0.0, **style: Any) -> np.ndarray:
         """Returns its middle."""
-        style = {
-            "arrowstyle": "-|>",
-            "lw": 1,
-            "mutation_scale": 9,
-            "shrinkA": 0,
-            "shrinkB": 1,
-            "zorder": 2,
-        } | style
+        style = _ARROW | style
         self.axes.add_patch(
             FancyArrowPatch(tuple(start), tuple(end), connectionstyle=f"arc3,rad={bend}", **style)
         )
@@ -209,7 +223,7 @@ class _Sketch:
             self.key.append((text + whole, length + len(whole)) if length < 90 else ("see the equations", 17))
             text, length = f"({len(self.key)})", 3
         backing = {"fc": "white", "ec": "none", "pad": 0.5, "alpha": 0.85}
-        self.axes.text(*at, text, ha=align, va="center", size=9, bbox=backing, zorder=2.5)
+        self.axes.text(at[0], at[1], text, ha=align, va="center", size=9, bbox=backing, zorder=2.5)
         self.reach += [
             at + side * np.array([0.07 * length / (1 + (align == "center")), 0.08]) for side in (-1, 1)
         ]

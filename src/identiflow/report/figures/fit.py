@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from identiflow.report.figures.boxes import scaled_boxes
-from identiflow.report.figures.canvas import BLUE, GREY, PALE, VERMILION, legend, panel, panels
+from identiflow.report.figures.canvas import BLUE, GREY, PALE, VERMILION, inches_of, legend, panel, panels
 from identiflow.report.figures.scales import linear, logarithmic
 from identiflow.report.figures.subject import Subject
 from identiflow.report.notation import figure_name
@@ -25,7 +25,7 @@ def fitted_curves(subject: Subject) -> Figure:
     for curve, (series, by_period) in zip(axes, views, strict=True):
         rows = subject.table("fitted", observable=series.observable)
         times, observed, fitted, residuals = rows[["time", "observed", "fitted", "residual"]].to_numpy().T
-        x, y, width, _ = curve.get_position().bounds * np.tile(figure.get_size_inches(), 2)
+        x, y, width, _ = inches_of(curve)
         beneath = panel(figure, x, y - 0.75, width, 0.62)
         subject.series_axes(curve, series)
         if by_period:
@@ -90,7 +90,7 @@ def states(subject: Subject) -> Figure:
         each.set_title(figure_name(name), fontsize=9.5)
         low, high = rows["value"].min(), rows["value"].max()
         if high - low < 1e-3 * abs(high):  # magnified, a drift of no importance would look like an event
-            each.set_ylim(sorted((0, 1.1 * high)))
+            each.set_ylim(min(0, 1.1 * high), max(0, 1.1 * high))
         linear(each.yaxis, 3)
         subject.time_axis(each, 4, labelled=index >= len(names) - columns)
     return figure

@@ -126,5 +126,5 @@ def measurements(subject: Subject) -> Figure:
     cells(axes, np.maximum(gains.to_numpy(), 0), (0, 100), ".0f")
     axes.set_yticks(range(len(gains)), labels)
     named_columns(axes, targets)
-    colour_bar(axes, (0, 100), "Narrowing (%)")
+    colour_bar(figure, axes, (0, 100), "Narrowing (%)")
     return figure

@@ -9,7 +9,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from identiflow.report.figures.canvas import INK, WIDTH, name_margin, named_columns, panel, panels
+from identiflow.report.figures.canvas import INK, WIDTH, inches_of, name_margin, named_columns, panel, panels
 from identiflow.report.figures.scales import linear
 from identiflow.report.notation import figure_name
 
@@ -32,11 +32,9 @@ def cells(axes: Axes, values: ArrayLike, limits: tuple[float, float], written: s
             axes.text(column, row, text, ha="center", va="center", fontsize=6.5, color=colour)
 
 
-def colour_bar(axes: Axes, limits: tuple[float, float], label: str) -> None:
+def colour_bar(figure: Figure, axes: Axes, limits: tuple[float, float], label: str) -> None:
     """To the right of a panel, which must leave 0.8 inches for it."""
-    figure = axes.get_figure(root=True)
-    assert figure is not None
-    x, y, width, height = axes.get_position().bounds * np.tile(figure.get_size_inches(), 2)
+    x, y, width, height = inches_of(axes)
     length = min(height, 1.4)
     bar = panel(figure, x + width + 0.12, y + height - length, 0.09, length)
     _image(bar, np.linspace(*limits, 64)[::-1, np.newaxis], limits, extent=(0, 1, *limits))
@@ -71,7 +69,7 @@ def correlation_matrices(tables: dict[str, pd.DataFrame], names: Sequence[str]) 
         each.set_yticks(range(size), [figure_name(name) for name in names[1:]], fontsize=8.5)
         named_columns(each, names[:-1])
         each.set_title(title)
-    colour_bar(axes[columns - 1], (-1, 1), "Correlation")
+    colour_bar(figure, axes[columns - 1], (-1, 1), "Correlation")
     return figure
 
 

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
-from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 
-from identiflow.report.figures.canvas import BLUE, DASHED, INK, legend, name_margin, named_rows, panels
+from identiflow.report.figures.canvas import BLUE, DASHED, INK, bars, legend, name_margin, named_rows, panels
 from identiflow.report.figures.heatmap import correlation_matrices
 from identiflow.report.figures.scales import linear, logarithmic
 from identiflow.report.figures.subject import Subject
@@ -46,7 +45,7 @@ def errors(subject: Subject) -> Figure | None:
             "ms": 3.6,
         }
         x, reach = rows["are"].clip(lower=_LEAST_ARE), 1.96 * rows["are_se"].fillna(0)
-        _bars(are, y, (x - reach).clip(lower=_LEAST_ARE), x + reach, colour)
+        bars(are, y, (x - reach).clip(lower=_LEAST_ARE), x + reach, color=colour, lw=1)
         suspect = rows["start_dependent"].to_numpy(dtype=bool)
         entries[label] = are.plot(x[~suspect], y[~suspect], **style)[0]
         are.plot(x[suspect], y[suspect], mfc="white", **style)
@@ -54,7 +53,7 @@ def errors(subject: Subject) -> Figure | None:
         if rows["passes"].notna().any():
             are.axvline(100 * rows["level"].iloc[0], color=colour, lw=0.8, ls=DASHED, zorder=1)
         lower, median, upper = (rows[column] / rows["truth"] for column in ("lower", "median", "upper"))
-        _bars(spread, y, lower, upper, colour)
+        bars(spread, y, lower, upper, color=colour, lw=1)
         spread.plot(median, y, **style)
     if hollow:
         entries["Depends on the start"] = are.plot([], [], "o", color=INK, mfc="white")[0]
@@ -114,8 +113,3 @@ def _by_level(table: pd.DataFrame, labels: list[str]) -> list[tuple[str, str, pd
     colours = [BLUE] if len(labels) == 1 else [to_hex(shade) for shade in shades]
     groups = [rows for _, rows in table.groupby("level", sort=False, dropna=False)]
     return list(zip(labels, colours, groups, strict=True))
-
-
-def _bars(axes: Axes, y: np.ndarray, lower: pd.Series, upper: pd.Series, colour: str) -> None:
-    gaps = np.full(len(y), np.nan)
-    axes.plot(np.column_stack([lower, upper, gaps]).ravel(), np.repeat(y, 3), color=colour, lw=1)

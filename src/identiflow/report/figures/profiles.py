@@ -18,6 +18,7 @@ from identiflow.report.figures.canvas import (
     PALE_BLUE,
     SERIES,
     VERMILION,
+    bars,
     legend,
     name_margin,
     named_rows,
@@ -147,8 +148,8 @@ def r0_along_profiles(subject: Subject) -> Figure | None:
     suited(axes, "x", every, 7, around=best)
     lows, highs = ([extreme(each) for each in values.values()] for extreme in (min, max))
     entries: dict[str, Any] = {}
-    entries["While the named parameter crosses its confidence set"] = axes.hlines(
-        range(len(values)), lows, highs, color=BLUE, lw=3
+    entries["While the named parameter crosses its confidence set"] = bars(
+        axes, np.arange(len(values)), lows, highs, color=BLUE, lw=3
     )
     axes.plot(lows + highs, [*range(len(values))] * 2, "|", color=BLUE, ms=6)
     if best is not None:

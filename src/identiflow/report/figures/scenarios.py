@@ -15,6 +15,7 @@ from identiflow.report.figures.canvas import (
     LETTER,
     SERIES,
     VERMILION,
+    bars,
     legend,
     name_margin,
     named_columns,
@@ -34,7 +35,7 @@ def intervals(findings: Mapping[str, Findings]) -> Figure | None:
     """A panel for each quantity that has an interval in two scenarios or more."""
     found = {name: limits for name, each in findings.items() if (limits := _limits(each))}
     counts = Counter(quantity for limits in found.values() for quantity in limits)
-    quantities = [quantity for quantity, count in counts.items() if count > 1][:_MOST_PANELS]
+    quantities = [name for name in quantities_in_order(findings) if counts[name] > 1][:_MOST_PANELS]
     if not quantities:
         return None
     labels = [f"{figure_text(name, _LONGEST_NAME)} ({_free(findings[name])})" for name in found]
@@ -49,8 +50,8 @@ def intervals(findings: Mapping[str, Findings]) -> Figure | None:
         suited(each, "x", [row[side] for row in rows.values() for side in ("lower", "upper")])
         for label, colour in (("Profile interval", BLUE), ("Central 95% of refits", GREY)):
             if chosen := {y: row for y, row in rows.items() if row["method"] == label}:
-                x = [value for row in chosen.values() for value in (row["lower"], row["upper"], np.nan)]
-                entries[label] = each.plot(x, np.repeat(list(chosen), 3), color=colour, lw=2)[0]
+                lower, upper = ([row[side] for row in chosen.values()] for side in ("lower", "upper"))
+                entries[label] = bars(each, list(chosen), lower, upper, color=colour, lw=2)
         for side, marker in (("lower", "<"), ("upper", ">")):
             if ends := {
                 y: row[side] for y, row in rows.items() if row.get(f"{side}_end", "crossing") != "crossing"
@@ -87,7 +88,8 @@ def kept_fits(scenarios: Mapping[str, Scenario], findings: Mapping[str, Findings
 
 def structural_verdicts(findings: Mapping[str, Findings]) -> Figure | None:
     tables = {name: each.rows("structural") for name, each in findings.items() if each.rows("structural")}
-    quantities = list(dict.fromkeys(row["quantity"] for rows in tables.values() for row in rows))
+    tested = {row["quantity"] for rows in tables.values() for row in rows}
+    quantities = [name for name in quantities_in_order(findings) if name in tested]
     if not 0 < len(quantities) <= 40:
         return None
     labels = [figure_text(name, _LONGEST_NAME) for name in tables]
@@ -127,6 +129,14 @@ def structural_verdicts(findings: Mapping[str, Findings]) -> Figure | None:
     axes.spines[:].set_visible(False)
     legend(figure, entries, columns=3)
     return figure
+
+
+def quantities_in_order(findings: Mapping[str, Findings]) -> list[str]:
+    """Of all scenarios: the unknowns, then what is derived from them."""
+    rows = [row for each in findings.values() for row in each.rows("verdicts")]
+    return list(
+        dict.fromkeys(row["quantity"] for row in sorted(rows, key=lambda row: row["kind"] == "derived"))
+    )
 
 
 def _free(findings: Findings) -> int:

@@ -16,6 +16,7 @@ from identiflow.report.figures.canvas import (
     SERIES,
     SKY,
     VERMILION,
+    bars,
     legend,
     name_margin,
     named_rows,
@@ -59,8 +60,7 @@ def indices(subject: Subject) -> Figure:
                 corners = np.column_stack([0 * value, value, value, 0 * value]).ravel()
                 heights = (y[:, np.newaxis] + shift + 0.16 * np.array([-1, -1, 1, 1])).ravel()
                 entries[f"Sobol, {label}"] = each.fill(corners, heights, color=colour, lw=0)[0]
-                whiskers = np.column_stack([value - reach, value + reach, value * np.nan]).ravel()
-                each.plot(whiskers, np.repeat(y + shift, 3), color=INK, lw=0.6)
+                bars(each, y + shift, value - reach, value + reach, color=INK, lw=0.6)
             entries["Distance-based, total"] = each.plot(distance["total"], y, "D", color=VERMILION, ms=3)[0]
             each.set(xlim=(0, min(each.get_xlim()[1], 1.25)), xlabel="Sensitivity index")
             linear(each.xaxis)

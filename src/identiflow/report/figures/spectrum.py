@@ -42,7 +42,7 @@ def spectrum(subject: Subject) -> Figure:
     loadings.set_yticks(range(count), [figure_name(name) for name in names], fontsize=8.5)
     loadings.set_xticks(range(0, count, 1 + count // 25), map(str, range(1, count + 1, 1 + count // 25)))
     loadings.set_xlabel("Direction, from best to worst determined")
-    colour_bar(loadings, (-1, 1), "Loading")
+    colour_bar(figure, loadings, (-1, 1), "Loading")
     legend(figure, entries)
     return figure
 

@@ -1,0 +1,83 @@
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from identiflow.report.figures import draw_figures, fit, profiles
+from identiflow.report.figures.subject import Subject
+from identiflow.results import Findings
+from identiflow.workflow.job import observations_in
+
+
+def words(path):
+    texts = ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")
+    return ["".join(text.itertext()).replace("\xa0", " ") for text in texts]
+
+
+def subject_of(run, name, findings=None):
+    scenario = run.study.scenarios[name]
+    return Subject(
+        scenario.model, scenario.estimate, observations_in(run.findings[name]), findings or run.findings[name]
+    )
+
+
+def test_every_step_has_figures_in_both_formats(run):
+    folder = run.folder / "everything" / "figures"
+    stems = {path.stem for path in folder.glob("*.svg")}
+    assert stems == {path.stem for path in folder.glob("*.pdf")}
+    assert stems >= {
+        *("fit", "starts", "kept_fits", "states", "profiles", "profile_paths", "profile_r0"),
+        *("monte_carlo_errors", "monte_carlo_bands", "monte_carlo_correlations", "fisher_spectrum"),
+        *(
+            "sensitivity",
+            "sensitivity_time",
+            "sensitivity_quantities",
+            "measurements",
+            "predictions",
+            "interventions",
+        ),
+    }
+
+
+def test_another_process_draws_the_same_bytes_and_removes_what_is_stale(run, tmp_path):
+    (tmp_path / "predictions.svg").write_text("from an earlier run")
+    findings = run.findings["one_free"]
+    draw_figures(run.study.scenarios["one_free"], observations_in(findings), findings, tmp_path)
+    earlier = {path.name: path.read_bytes() for path in (run.folder / "one_free" / "figures").glob("[!.]*")}
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == earlier
+
+
+def test_labels_hold_the_users_words_dates_and_units(run):
+    folder = run.folder / "everything" / "figures"
+    assert {'From $5 to $_9 <b>"cases"</b>', "New per week", "2024"} <= set(words(folder / "fit.svg"))
+    assert any(r"$\frac{1}$" in label for label in words(folder / "profiles.svg"))
+
+
+def test_a_cumulative_fit_is_also_shown_by_period_and_labelled_as_simulated(run):
+    times = 7.0 * np.arange(1, 5)
+    fitted = pd.DataFrame(
+        {"time": times[[0, 1, 3]], "observed": [1, 4, 14], "fitted": [2, 4, 12], "residual": 0}
+    )
+    figure = fit.fitted_curves(
+        subject_of(run, "simulated", Findings({"fitted": fitted.assign(observable="total")}))
+    )
+    data, curve = figure.axes[1].lines
+    assert list(data.get_ydata()) == [3, 5]  # the second rise took two weeks
+    assert list(curve.get_ydata()) == [2, 4]
+    assert "Simulated data" in [text.get_text() for text in figure.legends[0].texts]
+
+
+def test_a_profile_shows_both_pieces_and_both_optima(run):
+    values = np.linspace(0.2, 0.8, 61)
+    excess = np.minimum(1000 * (values - 0.3) ** 2, 1 + 1000 * (values - 0.7) ** 2)
+    summary = {**run.findings["one_free"].summaries["profile"], "objective": 0, "estimates": {"beta": 0.3}}
+    interval = {"quantity": "beta", "threshold": "pointwise", "piece_limits": "[0.24, 0.36]; [0.65, 0.75]"}
+    tables = {
+        "profiles": pd.DataFrame({"quantity": "beta", "value": values, "objective": excess}),
+        "intervals": pd.DataFrame([interval]),
+    }
+    (axes,) = profiles.profiles(subject_of(run, "one_free", Findings(tables, {"profile": summary}))).axes
+    assert [patch.get_x() for patch in axes.patches] == [0.24, 0.65]
+    marked = [np.asarray(line.get_xdata())[0] for line in axes.lines if line.get_marker() == "o"]
+    assert marked == pytest.approx([0.3, 0.7])
