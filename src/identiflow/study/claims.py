@@ -27,9 +27,9 @@ _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 class Tolerance(Schema):
     """How far our number may lie from the published one. The parts add up."""
 
-    decimals: int | None = Field(None, ge=-15, le=15)
+    decimals: Annotated[int, Field(ge=-15, le=15)] | None = None
     """It was rounded to this many decimals."""
-    digits: int | None = Field(None, ge=1, le=17)
+    digits: Annotated[int, Field(ge=1, le=17)] | None = None
     """It was rounded to this many significant digits."""
     relative: Size = 0
     """A share of the published value."""
