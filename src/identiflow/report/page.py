@@ -105,8 +105,8 @@ def _picture(folder: Path, stem: str) -> dict[str, Any] | None:
     width, height = (
         round(1.6 * float(size)) for size in re.findall(r'(?:width|height)="([\d.]+)pt"', svg)[:2]
     )
-    # Far shorter than base64. The template puts it in double quotes, so the SVG gets single ones.
-    swapped = svg.replace("'", "&apos;").replace('"', "'")
+    # Far shorter than base64. The template puts it in double quotes, so the SVG's tags get single ones.
+    swapped = re.sub("<[^>]*>", lambda tag: tag[0].replace("'", "&apos;").replace('"', "'"), svg)
     uri = Markup("data:image/svg+xml," + quote(swapped, safe=" '<>=/:;,()-._"))
     return {"uri": uri, "width": width, "height": height, "link": quote(stem)}
 

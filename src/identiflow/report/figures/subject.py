@@ -45,7 +45,7 @@ class Subject:
             linear(axes.xaxis, ticks)
             axes.set_xlabel(f"Time ({self.model.time_unit}s)" if labelled else "")
             return
-        locator = matplotlib.dates.AutoDateLocator(minticks=2, maxticks=max(ticks, 5))
+        locator = matplotlib.dates.AutoDateLocator(minticks=max(ticks // 2, 2), maxticks=ticks + 2)
         axes.xaxis.set_major_locator(locator)
         axes.xaxis.set_major_formatter(_Dates())
 
