@@ -14,7 +14,6 @@ from identiflow.engine.jit import call, lanes
 from identiflow.engine.kernels import StepKernels
 from identiflow.engine.machine_code import Kernel, compile_kernels
 
-HOT = ("stage", "stage_tangent")
 _CALLS = 20_000
 _CHAINS = 12  # enough to fill two pipelines of latency 4 or 5, and few enough to stay in registers
 
@@ -35,9 +34,13 @@ def peak_rate() -> float:
 
 
 def kernel_rates(problem: Problem) -> Mapping[str, tuple[int, float]]:
-    """The operations in a call of each hot kernel, and those per second when it is called on its own."""
-    kernels = StepKernels(problem.solver.system).all()
-    return {name: (operations(kernels[name]), _rate(kernels[name])) for name in HOT}
+    """The operations in a call of the largest kernel of a solve, and those per second on its own."""
+    blocks = {"plain": 0, "with sensitivities": -(-len(problem.names) // LANES)}
+    hot = {
+        use: max(StepKernels(problem.solver.system, count).all().values(), key=operations)
+        for use, count in blocks.items()
+    }
+    return {use: (operations(kernel), _rate(kernel)) for use, kernel in hot.items()}
 
 
 def _rate(kernel: Kernel) -> float:

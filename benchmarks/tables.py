@@ -76,7 +76,7 @@ def settings(results: Results) -> str:
 
 def kernels(results: Results, peak: float) -> str:
     rows = [
-        [TITLES[name], f"`{kernel}`", f"{count:,}", rounded(rate / 1e9), f"{rate / peak:.0%}"]
+        [TITLES[name], kernel, f"{count:,}", rounded(rate / 1e9), f"{rate / peak:.0%}"]
         for name, result in results.items()
         for kernel, (count, rate) in result["ours"].get("kernels", {}).items()
     ]
