@@ -92,3 +92,14 @@ def test_failed_starts_are_counted_and_spare_the_others(simulated):
     assert result.estimates["estimate"][0] == pytest.approx(0.02, rel=1e-4)
     with pytest.raises(InputError, match="could not be solved at any"):
         multistart(problem.with_ranges({"a": (0.5, 1)}))
+
+
+def test_noise_free_data_are_fitted_without_bias_under_relative_noise(regression):
+    _, problem = regression("m * t", {"kind": "relative", "sd": 0.3}, m=(1, 50, 500))
+    assert multistart(problem).estimates["estimate"][0] == pytest.approx(50, rel=1e-5)
+
+
+def test_a_tiny_estimate_in_a_range_from_zero_is_not_on_the_bound(regression):
+    _, problem = regression("1e11 * b", "poisson", b=(0, 5e-9, 1))
+    row = multistart(problem).estimates.iloc[0]
+    assert (row["estimate"], row["at_bound"]) == (pytest.approx(5e-9, rel=1e-4), False)

@@ -97,3 +97,10 @@ def test_chunks_do_not_change_the_replicates(simulated, sir):
     later, earlier = run_replicates(experiment, range(3, 6)), run_replicates(experiment, range(3))
     joined = pd.concat([earlier, later], ignore_index=True)
     pd.testing.assert_frame_equal(joined, run_replicates(experiment, range(6)), check_exact=True)
+
+
+def test_a_given_relative_sd_does_not_bias_refits_at_another_level(regression):
+    options = settings(levels=[0.001])
+    case = regression("first", {"kind": "relative", "sd": 0.3}, options=options, first=(1, 100, 1000))
+    row = monte_carlo(*case, 100).errors.iloc[0]
+    assert row["are"] == pytest.approx(MEAN_OF_FOLDED_NORMAL * 0.1 / np.sqrt(20), abs=3.5 * row["are_se"])

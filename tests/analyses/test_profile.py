@@ -137,3 +137,12 @@ def test_r0_is_profiled_like_a_parameter_with_or_without_a_formula(simulated, si
         problem.model, problem.names, r0.transmissions, r0.transitions, []
     )
     np.testing.assert_allclose(limits(interval(profiles(problem), "R0")), expected, rtol=1e-4)
+
+
+def test_one_profile_corrects_another(regression):
+    """Near the fit, the larger of the two is a, so its own profile never learns that b can exceed it."""
+    derived = {"larger": "max(a, b)", "excess": "max(0, a - 2.2)"}
+    _, problem = regression("a", {"sd": 1}, values=[2] * 16, derived=derived, a=(1, 2, 9), b=(0.001, 1, 3))
+    result = profiles(problem, [[2, 0.01]])
+    np.testing.assert_allclose(limits(interval(result, "larger")), [2 - Z / 4, 3], rtol=1e-3)
+    np.testing.assert_allclose(limits(interval(result, "excess")), [0, Z / 4 - 0.2], atol=1e-3)

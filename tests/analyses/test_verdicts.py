@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy.optimize import brentq
+from scipy.stats import t as student
 
 from identiflow.analyses import fit, profile
 from identiflow.analyses.comparison import compare_scenarios
@@ -14,6 +15,7 @@ from identiflow.analyses.replicates import Experiment, run_replicates
 from identiflow.analyses.streams import stream
 from identiflow.analyses.structural import analyse_structure
 from identiflow.analyses.verdicts import give_verdicts
+from identiflow.errors import InputError
 from identiflow.results import Findings
 
 IDENTIFIABLE, UNDETERMINED = "identifiable", "undetermined"
@@ -165,3 +167,39 @@ def test_cases_averted_follow_the_final_size_equation(simulated, sir):
     )
     ahead = result.bands.query("beyond_data and time < 60")
     assert ((ahead["lower"] < ahead["best"]) & (ahead["best"] < ahead["upper"])).all()
+
+
+def test_prediction_bands_are_those_of_linear_regression(regression):
+    wide = (-99, 1, 99)
+    scenario, problem = regression("a + b * t + c * t^2 / 20", {"sd": 3}, a=wide, b=wide, c=wide)
+    bands = predict(scenario, problem, analyse(scenario, problem, ("profile",))).bands.query("beyond_data")
+    seen, ahead = (np.vander(t, 3) for t in (np.arange(1, 21), bands["time"]))
+    half_width = 1.959964 * 3 * np.sqrt(np.diag(ahead @ np.linalg.inv(seen.T @ seen) @ ahead.T))
+    np.testing.assert_allclose(
+        [bands["upper"] - bands["best"], bands["best"] - bands["lower"]], [half_width] * 2, rtol=2e-3
+    )
+
+
+def test_an_intervention_after_the_predictions_end_is_refused(simulated, sir):
+    with pytest.raises(InputError, match="predictions end at 25"):
+        simulated(sir(), "poisson", interventions={"late": {"from": 60, "set": {"beta": 0}}})
+
+
+def test_a_series_that_can_be_fitted_exactly_gives_no_verdict(regression):
+    findings = analyse(*regression("m", "normal", values=[5], m=(1, 2, 9)), ("profile",))
+    assert column(findings) == {"m": UNDETERMINED}
+    assert "unknown noise" in warnings(findings)
+
+
+def test_few_observations_are_given_their_true_coverage(regression):
+    """For a mean of 4, the interval spans √(3(e^{3.84/4} − 1)) standard errors of a t(3) each way."""
+    findings = analyse(*regression("m", "normal", values=[5, 6, 4, 7], m=(1, 2, 20)), ("profile",))
+    coverage = 2 * student.cdf(np.sqrt(3 * np.expm1(3.8415 / 4)), 3) - 1
+    assert f"about {coverage:.0%}" in findings.row("diagnostics", check="few observations")["finding"]
+
+
+@pytest.mark.parametrize("level", [0, 0.001])
+def test_monte_carlo_alone_does_not_decide_from_almost_exact_data(regression, level):
+    options = {"analyses": {"monte_carlo": {"noise": "relative", "levels": [level]}}}
+    case = regression("a + b * t", {"sd": 1}, options=options, a=(0.1, 1, 9), b=(1, 10, 99))
+    assert column(analyse(*case, ("monte_carlo",)))["a"] == UNDETERMINED

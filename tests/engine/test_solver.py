@@ -172,3 +172,16 @@ def test_a_model_too_large_to_unroll_agrees_with_the_matrix_exponential():
     np.testing.assert_allclose(
         slopes.T, [exact(point + 1e-20j * e).imag / 1e-20 for e in np.eye(10)], atol=1e-8
     )
+
+
+@pytest.mark.parametrize(
+    ("forcing", "area"),
+    [
+        ("step(sin(2 * pi * t / 365) - 0.99)", 3 * 365 * np.arccos(0.99) / np.pi),
+        ("max(0, 2 - (t - 700)^2 / 2)", 16 / 3),
+        ("exp(-(t - 700)^2)", np.sqrt(np.pi)),
+    ],
+)
+def test_short_bursts_of_any_shape_are_not_stepped_over(forcing, area):
+    solver = solver_of({"x": f"a * {forcing}"}, {"x": 1}, {"a": 1}, {"prevalence": "x"}, [1095])
+    np.testing.assert_allclose(solver.solve([1.0])[0][0], 1 + area, rtol=1e-4)

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, ndtr
+from scipy.special import chdtrc, chdtri, fdtr, ndtr
 
 from identiflow.analyses.evidence import listed, number
 from identiflow.model.model import Model
@@ -16,6 +16,7 @@ from identiflow.study.observations import Observations
 _SIGNIFICANCE = 0.01
 _FEWEST_RESIDUALS = 10
 _FEWEST_AGREEING = 3
+_LEAST_COVERAGE = 0.925
 
 
 @dataclass(frozen=True)
@@ -89,9 +90,27 @@ def _of_search(findings: Findings) -> Iterator[Check]:
         "Widen these ranges if that is plausible. If not, fix the parameters at known values, "
         "or ask whether the model lacks something that the data show.",
     )
-    if fit["n_observations"] < 2 * fit["n_parameters"]:
-        finding = f"There are {fit['n_observations']} observations for {fit['n_parameters']} parameters."
-        yield _check("few observations", True, finding, "Fix some parameters, or add data.", True)
+    n, freedom = fit["n_observations"], fit["n_observations"] - fit["n_parameters"]
+    if any(noise["estimated"] and "sd" in noise for noise in fit["noise"].values()):
+        # Exact for a linear model with one unknown sd, where the likelihood ratio is an F statistic.
+        coverage = fdtr(1, freedom, freedom * np.expm1(chdtri(1, 0.05) / n)) if freedom > 0 else 0.0
+        yield _check(
+            "few observations",
+            coverage < _LEAST_COVERAGE,
+            f"With {n} observations for {fit['n_parameters']} parameters and an estimated sd, "
+            f"a 95% interval holds the truth about {coverage:.0%} of the time.",
+            "Give the sd if it is known, fix some parameters, or add data.",
+            True,
+        )
+    for name, noise in fit["noise"].items():
+        if noise["collapses"]:
+            finding = f"The model can fit {name} exactly, so its sd cannot be estimated."
+            yield _check("unknown noise", True, finding, f"Give data.{name}.noise.sd.", True)
+        if noise["objective"] == "gls":
+            finding = f"The gls objective for {name} is not a likelihood; it inflates the fitted curve."
+            yield _check(
+                "gls objective", True, finding, "Remove `objective: gls` to get true intervals.", True
+            )
 
 
 def _of_residuals(findings: Findings, model: Model, name: str) -> Iterator[Check]:
@@ -116,6 +135,18 @@ def _of_residuals(findings: Findings, model: Model, name: str) -> Iterator[Check
     ):
         finding = f"{name} has zeros, which pull the model towards 0 under {noise['kind']} noise."
         yield _check("zeros", True, finding, "Use negative_binomial noise for counts.")
+    if findings.summaries.get("profile", {}).get("beat_fit"):  # these are not the best fit's residuals
+        return
+    stray = series[(series["observed"] > 0) & (series["fitted"] < 1e-6 * series["observed"])]
+    if len(stray) and noise["kind"] != "normal":
+        yield _check(
+            "stray cases",
+            True,
+            f"{name} has {len(stray)} value(s) that the model makes all but impossible, the first at time "
+            f"{stray['time'].iloc[0]:g}. They pull on every estimate.",
+            "Add a background rate to the observable, or end the window before them.",
+            True,
+        )
     if n < _FEWEST_RESIDUALS:
         return
 

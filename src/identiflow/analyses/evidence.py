@@ -87,7 +87,7 @@ def _profile(findings: Findings, quantity: str) -> Evidence | None:
 def _monte_carlo(findings: Findings, quantity: str) -> Evidence | None:
     """By the customary rule, ARE may not exceed the relative noise. Other noise is judged by its interval."""
     rows = findings.rows("monte_carlo", quantity=quantity)
-    rows = [row for row in rows if row["level"] != 0] or rows
+    rows = [row for row in rows if row["level"] != 0 or row["start_dependent"]]  # exact data prove little
     if not rows:
         return None
     if any(row["start_dependent"] for row in rows):

@@ -89,9 +89,8 @@ def analyse_fisher(problem: Problem, point: Array) -> FisherResult:
 
 
 def correlation_rows(matrix: pd.DataFrame) -> pd.DataFrame:
-    return (
-        matrix.rename_axis("first").reset_index().melt("first", var_name="second", value_name="correlation")
-    )
+    pairs = pd.MultiIndex.from_product([matrix.index, matrix.columns], names=["first", "second"])
+    return pairs.to_frame(index=False).assign(correlation=matrix.to_numpy().ravel())
 
 
 def _decompose(root: Array) -> tuple[Array, Array, int]:

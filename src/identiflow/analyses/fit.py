@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import chdtri
 
 from identiflow.analyses.local_fit import fit_locally
-from identiflow.analyses.noise import standardised_residuals
+from identiflow.analyses.noise import level_groups, standardised_residuals
 from identiflow.analyses.problem import ESTIMATE, Problem
 from identiflow.engine.jit import Array
 from identiflow.engine.solver import Request
@@ -69,6 +69,7 @@ def summarise_fit(problem: Problem, starts: pd.DataFrame, settings: FitSettings)
     best, observations = starts.iloc[0], problem.observations
     predicted = problem.predict(points[0])
     noises = problem.fitted_noises(predicted)
+    collapsing = _collapsing_series(problem, predicted)
     n, free = len(predicted), len(problem.names) + len(problem.likelihood.unknown)
     summary = {
         "objective": float(best["objective"]),
@@ -87,7 +88,8 @@ def summarise_fit(problem: Problem, starts: pd.DataFrame, settings: FitSettings)
         "kept": int(starts["kept"].sum()),
         "keep": rule,
         "noise": {
-            name: noise.model_dump(exclude_none=True) | {"estimated": problem.noises[name].level_is_unknown}
+            name: noise.model_dump(exclude_none=True)
+            | {"estimated": problem.noises[name].level_is_unknown, "collapses": name in collapsing}
             for name, noise in noises.items()
         },
     }
@@ -126,6 +128,17 @@ def state_curves(problem: Problem, point: Array, count: int = 201) -> pd.DataFra
 def _is_plain_least_squares(problem: Problem) -> bool:
     noises = problem.noises.values()
     return len(noises) == 1 and all(noise.kind == "normal" and noise.sd is None for noise in noises)
+
+
+def _collapsing_series(problem: Problem, predicted: Array) -> set[str]:
+    """Those whose unknown sd can go to 0, as the model fits them exactly or has the parameters to."""
+    observed, slices, found = problem.observations.values, problem.observations.slices, set()
+    for names in level_groups(problem.noises):
+        noise, rows = problem.noises[names[0]], np.r_[tuple(slices[name] for name in names)]
+        exact = np.abs(predicted - observed)[rows].max() <= 1e-6 * np.abs(observed[rows]).max()
+        if noise.level_name == "sd" and noise.sd is None and (exact or len(rows) <= len(problem.names)):
+            found.update(names)
+    return found
 
 
 def _kept(problem: Problem, starts: pd.DataFrame, rule: float | str) -> pd.Series:

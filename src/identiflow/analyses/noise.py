@@ -1,6 +1,6 @@
 """A study's noise settings as a likelihood, as variances, and as a source of simulated data."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -29,7 +29,9 @@ def level_groups(noises: Mapping[str, Noise]) -> list[list[str]]:
     return [shared, *alone] if shared else alone
 
 
-def build_likelihood(observations: Observations, noises: Mapping[str, Noise]) -> engine.Likelihood:
+def build_likelihood(
+    observations: Observations, noises: Mapping[str, Noise], noise_free: Collection[str] = ()
+) -> engine.Likelihood:
     groups = level_groups(noises)
     group_of = {name: number for number, names in enumerate(groups) for name in names}
     leaders = [noises[names[0]] for names in groups]
@@ -40,9 +42,7 @@ def build_likelihood(observations: Observations, noises: Mapping[str, Noise]) ->
 
     return engine.Likelihood(
         observed=observations.values.astype(float),
-        kind=by_row(
-            [engine.GLS if n.objective == "gls" else _KINDS.get(n.kind, engine.GAUSSIAN) for _, n in series]
-        ),
+        kind=by_row([_kind(noise, each.observable in noise_free) for each, noise in series]),
         power=by_row([noise.power for _, noise in series]),
         weight=by_row([weight_of(noise, each.values) for each, noise in series]),
         group=by_row([group_of.get(each.observable, -1) for each, _ in series]),
@@ -51,9 +51,15 @@ def build_likelihood(observations: Observations, noises: Mapping[str, Noise]) ->
     )
 
 
+def _kind(noise: Noise, noise_free: bool) -> int:
+    if noise.objective == "gls":
+        return engine.GLS
+    return _KINDS.get(noise.kind, engine.EXPECTED if noise_free else engine.GAUSSIAN)
+
+
 def standard_deviation(noise: Noise, mean: Array, weight: float = 1.0) -> Array:
     """Of an observation with this model value (to first order if lognormal). The level must be known."""
-    size = np.maximum(np.abs(mean), engine.SMALLEST_MEAN)
+    size = np.maximum(np.abs(mean), engine.SMALLEST_SIZE)
     if noise.kind in ("poisson", "negative_binomial"):
         return np.sqrt(size + size**2 / (noise.dispersion or np.inf))
     assert noise.sd is not None
@@ -72,7 +78,7 @@ def standardised_residuals(noise: Noise, observed: Array, mean: Array) -> Array:
 
 def information(noise: Noise, mean: Array, weight: float = 1.0) -> Array:
     """The Fisher information that an observation holds about its model value."""
-    informative = np.abs(mean) > engine.SMALLEST_MEAN
+    informative = np.abs(mean) > engine.SMALLEST_SIZE
     size = np.where(informative, np.abs(mean), 1.0)
     from_the_spread = 2 * (noise.power / size) ** 2 if noise.objective == "likelihood" else 0.0
     total = standard_deviation(noise, mean, weight) ** -2.0 + from_the_spread

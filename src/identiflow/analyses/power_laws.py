@@ -10,14 +10,14 @@ from identiflow.engine.jit import Array
 
 _FEWEST_POINTS = 5
 _LEAST_SPAN = np.log(2)  # over a shorter stretch any smooth curve looks like a power law
-_LEAST_R_SQUARED = 0.995
+_R_SQUARED = (0.9995, 0.995)  # a straighter stretch is preferred, as a bend at the end biases the exponent
 _COLUMNS = ["quantity", "partner", "exponent", "expression", "value", "r_squared", "lowest", "highest"]
 
 
 def power_laws(problem: Problem, profiles: pd.DataFrame) -> pd.DataFrame:
     """Each partner that goes as quantity^exponent, so that `expression` stays near `value`.
 
-    Points where the partner is on a bound are left out; `lowest` and `highest` give the stretch that follows it.
+    Points where the partner is on a bound are left out. The law holds from `lowest` to `highest`.
     """
     rows: list[tuple] = []
     for name, profile in profiles[profiles["quantity"].isin(problem.names)].groupby("quantity", sort=False):
@@ -36,7 +36,7 @@ def power_laws(problem: Problem, profiles: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def _straightest(x: Array, y: Array) -> tuple[slice, float] | None:
+def _straightest(x: Array, y: Array, least: float) -> tuple[slice, float] | None:
     """The longest stretch, and at least half of the span, over which y is linear in x; with its R²."""
     stretches = [slice(i, j) for i in range(len(x)) for j in range(i + _FEWEST_POINTS, len(x) + 1)]
     for stretch in sorted(stretches, key=lambda each: x[each.start] - x[each.stop - 1]):
@@ -44,13 +44,14 @@ def _straightest(x: Array, y: Array) -> tuple[slice, float] | None:
             break
         if np.ptp(y[stretch]) >= _LEAST_SPAN:
             r_squared = np.corrcoef(x[stretch], y[stretch])[0, 1] ** 2
-            if r_squared >= _LEAST_R_SQUARED:
+            if r_squared >= least:
                 return stretch, r_squared
     return None
 
 
 def _law(name: str, partner: str, x: Array, y: Array) -> tuple | None:
-    if not (found := _straightest(np.log(x), np.log(y))):
+    candidates = (_straightest(np.log(x), np.log(y), least) for least in _R_SQUARED)
+    if not (found := next(filter(None, candidates), None)):
         return None
     stretch, r_squared = found
     x, log_x, log_y = x[stretch], np.log(x[stretch]), np.log(y[stretch])

@@ -1,10 +1,10 @@
-"""Predictions and interventions over all the parameter sets that the data allow.
+"""Predictions and interventions over the parameter sets that the data allow.
 
-Those are the kept fits and the points of the profiles within the pointwise threshold. A range over them can
-fall short of the true one, since the profiles follow the parameters and not the prediction.
+Those are the kept fits and the profile points within the pointwise threshold, and the fits that push each
+intervention's effect, and the prediction at some times, as far as that threshold lets them go.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,16 +12,19 @@ import numpy as np
 import pandas as pd
 
 from identiflow.analyses.fit import SAME_OPTIMUM
+from identiflow.analyses.outcomes import Combine, Outcome, averted, extreme_fits, itself, percent_averted
 from identiflow.analyses.problem import ESTIMATE, Problem
 from identiflow.engine.jit import Array
-from identiflow.engine.solver import Request
+from identiflow.engine.solver import Request, Solver
 from identiflow.model.model import Model, Observable
 from identiflow.results import Findings
-from identiflow.study.calendar import model_time
+from identiflow.study.horizon import intervention_times, prediction_end
+from identiflow.study.observations import ObservedSeries
 from identiflow.study.scenario import Scenario, intervention_settings
 
+_PROFILED_TIMES = (3, 5)  # within the data, and beyond them
 _SHOWN_CURVES = 15
-_OUTCOMES = ["averted", "averted_percent"]
+_OUTCOMES: dict[str, Combine] = {"averted": averted, "averted_percent": percent_averted}
 
 
 @dataclass(frozen=True)
@@ -33,109 +36,107 @@ class PredictionResult:
     curves: pd.DataFrame  # of some sets, from the least averted to the most
 
 
+@dataclass(frozen=True)
+class _Future:
+    """One series under one version of the model."""
+
+    times: Array
+    curve: Solver
+    burden: Solver  # all cases from the start to the end; for a prevalence, the time spent in that state
+
+    @classmethod
+    def of(cls, problem: Problem, model: Model, series: ObservedSeries, end: float) -> "_Future":
+        observable, last = model.observables[series.observable], series.times[-1]
+        later = last + series.period * np.arange(1, np.ceil((end - last) / series.period - 1e-9) + 1)
+        times, since = np.append(series.times, later), np.append(series.since, later - series.period)
+        total = Request(Observable("cumulative", observable.expression), np.array([end]), np.array([end]))
+        return cls(
+            times,
+            problem.solver_for([Request(observable, times, since)], model),
+            problem.solver_for([total], model),
+        )
+
+
 def predict(scenario: Scenario, problem: Problem, findings: Findings) -> PredictionResult:
     """`findings` holds the starts, the profiles and their summary."""
-    allowed = _allowed_sets(problem, findings)
-    points, observations = problem.points_in(allowed), problem.observations
-    last, horizon = float(observations.times.max()), scenario.analyses.predictions.horizon
-    end = last + ((last - observations.start) / 4 if horizon is None else horizon)
-    requests = {
-        series.observable: _extended(problem, series.observable, end) for series in observations.series
-    }
-
-    def curves_of(model: Model, name: str) -> Array:
-        request = requests[name]
-        return problem.solver_for(
-            [Request(model.observables[name], request.times, request.since)], model
-        ).solve(points)[0]
-
-    baselines = {name: curves_of(problem.model, name) for name in requests}
-    bands = [
-        pd.DataFrame({"observable": name, "time": requests[name].times, "best": curves[0]}).assign(
-            lower=np.fmin.reduce(curves),
-            upper=np.fmax.reduce(curves),
-            beyond_data=requests[name].times > last,
+    observations = problem.observations
+    last, end = float(observations.times.max()), prediction_end(scenario, observations)
+    baselines = {s.observable: _Future.of(problem, problem.model, s, end) for s in observations.series}
+    changed = {
+        (name, s.observable): _Future.of(
+            problem, problem.model.switched(time, intervention_settings(scenario, name)), s, end
         )
-        for name, curves in baselines.items()
+        for name, time in intervention_times(scenario, observations).items()
+        for s in observations.series
+    }
+    allowed = _allowed_sets(problem, findings, _outcomes(problem, baselines, changed, last))
+    points = problem.points_in(allowed)
+
+    curves = {name: future.curve.solve(points)[0] for name, future in baselines.items()}
+    bands = [
+        pd.DataFrame(
+            {"observable": name, "time": future.times, "best": curves[name][0]}
+            | {"lower": np.fmin.reduce(curves[name]), "upper": np.fmax.reduce(curves[name])}
+            | {"beyond_data": future.times > last}
+        )
+        for name, future in baselines.items()
     ]
     sets, shown = [], []
-    for intervention, model in _switched_models(scenario, problem):
-        for name in requests:
-            before, after = (_burden(problem, each, name, end, points) for each in (problem.model, model))
-            with np.errstate(divide="ignore", invalid="ignore"):
-                percent = 100 * (before - after) / before
-            labels = {"intervention": intervention, "observable": name}
-            outcome = {
-                "set": allowed.index,
-                "baseline": before,
-                "averted": before - after,
-                "averted_percent": percent,
-            }
-            sets.append(pd.DataFrame(labels | outcome).join(allowed))
-            curves = curves_of(model, name)
-            shown += [
-                pd.DataFrame(
-                    labels
-                    | {"set": i, "averted_percent": percent[i], "time": requests[name].times}
-                    | {"baseline": baselines[name][i], "value": curves[i]}
-                )
-                for i in _spanning(percent)
-            ]
-    by_set = _joined(sets, ["intervention", "observable", "set", "baseline", *_OUTCOMES])
+    for (intervention, name), future in changed.items():
+        labels = {"intervention": intervention, "observable": name}
+        before, after = (each.burden.solve(points)[0][:, 0] for each in (baselines[name], future))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            effects = {key: combine(before, after)[0] for key, combine in _OUTCOMES.items()}
+        sets.append(pd.DataFrame(labels | {"set": allowed.index, "baseline": before} | effects).join(allowed))
+        shown += [
+            pd.DataFrame(
+                labels
+                | {"set": i, "averted_percent": effects["averted_percent"][i], "time": future.times}
+                | {"baseline": curves[name][i], "value": future.curve.solve(points[i])[0][0]}
+            )
+            for i in _spanning(effects["averted_percent"])
+        ]
+    by_set = _joined(sets, ["set", "baseline", *_OUTCOMES])
     return PredictionResult(
         summary={"sets": len(points), "last_observation": last, "end": end},
         bands=pd.concat(bands, ignore_index=True),
         interventions=_ranges(by_set),
         sets=by_set,
-        curves=_joined(
-            shown, ["intervention", "observable", "set", "averted_percent", "time", "baseline", "value"]
-        ),
+        curves=_joined(shown, ["set", "averted_percent", "time", "baseline", "value"]),
     )
 
 
-def _allowed_sets(problem: Problem, findings: Findings) -> pd.DataFrame:
+def _outcomes(
+    problem: Problem,
+    baselines: Mapping[str, _Future],
+    changed: Mapping[tuple[str, str], _Future],
+    last: float,
+) -> Iterator[Outcome]:
+    for (_, name), future in changed.items():
+        for combine in _OUTCOMES.values():
+            yield Outcome(problem, [baselines[name].burden, future.burden], 0, combine)
+    for future in baselines.values():
+        parts = (np.flatnonzero(future.times <= last), np.flatnonzero(future.times > last))
+        for rows, count in zip(parts, _PROFILED_TIMES, strict=True):
+            for stretch in np.array_split(rows, count):
+                if len(stretch):
+                    yield Outcome(problem, [future.curve], int(stretch[-1]), itself)
+
+
+def _allowed_sets(problem: Problem, findings: Findings, outcomes: Iterator[Outcome]) -> pd.DataFrame:
     """Best first."""
     profile, starts = findings.summaries["profile"], findings.tables["starts"]
-    columns = ["objective", *(ESTIMATE + name for name in problem.quantity_names)]
-    sets = pd.concat([starts.loc[starts["kept"], columns], findings.tables["profiles"][columns]])
-    inside = sets["objective"] <= profile["objective"] + profile["thresholds"]["pointwise"] + SAME_OPTIMUM
-    return (
-        sets[inside]
-        .astype(float)
-        .drop_duplicates()
-        .sort_values("objective", kind="stable", ignore_index=True)
+    threshold = profile["objective"] + profile["thresholds"]["pointwise"]
+    columns = ["objective", *(ESTIMATE + name for name in problem.names)]
+    known = pd.concat([starts.loc[starts["kept"], columns], findings.tables["profiles"][columns]]).astype(
+        float
     )
-
-
-def _extended(problem: Problem, name: str, end: float) -> Request:
-    """Every period from a series' first row to the end, without its gaps."""
-    series = next(each for each in problem.observations.series if each.observable == name)
-    times = series.times[0] + series.period * np.arange(
-        np.ceil((end - series.times[0]) / series.period - 1e-9) + 1
-    )
-    return Request(
-        problem.model.observables[name], times, np.maximum(times - series.period, problem.observations.start)
-    )
-
-
-def _switched_models(scenario: Scenario, problem: Problem) -> Iterator[tuple[str, Model]]:
-    observations = problem.observations
-    for name, intervention in scenario.interventions.items():
-        moment = intervention.start
-        at = (
-            observations.start
-            if moment is None
-            else model_time(moment, observations, problem.model.time_unit)
-        )
-        yield name, problem.model.switched(at, intervention_settings(scenario, name))
-
-
-def _burden(problem: Problem, model: Model, name: str, end: float, points: Array) -> Array:
-    """All cases from the start to the end; for a prevalence, the time spent in that state."""
-    integral = Observable("cumulative", model.observables[name].expression)
-    return problem.solver_for([Request(integral, np.array([end]), np.array([end]))], model).solve(points)[0][
-        :, 0
-    ]
+    rows = known[known["objective"] <= threshold + SAME_OPTIMUM].drop_duplicates().to_numpy()
+    for outcome in outcomes:
+        fits = extreme_fits(problem, outcome, rows[:, 1:], profile["objective"], threshold)
+        rows = np.vstack([rows, *([fit.objective, *fit.estimates] for fit in fits)])
+    rows = rows[np.argsort(rows[:, 0], kind="stable")]
+    return pd.DataFrame({"objective": rows[:, 0]}).join(problem.quantities(rows[:, 1:]).add_prefix(ESTIMATE))
 
 
 def _spanning(values: Array) -> list[int]:
@@ -162,4 +163,6 @@ def _ranges(sets: pd.DataFrame) -> pd.DataFrame:
 
 
 def _joined(tables: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
+    if not tables:
+        return pd.DataFrame(columns=["intervention", "observable", *columns])
+    return pd.concat(tables, ignore_index=True)

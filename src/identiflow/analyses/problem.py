@@ -32,11 +32,15 @@ class Problem:
     names: tuple[str, ...]
     observations: Observations
     noises: Mapping[str, Noise]  # the likelihood of each series
+    noise_free: frozenset[str] = frozenset()  # the series that are the model's own curve
 
     @classmethod
     def of(cls, scenario: Scenario, observations: Observations) -> Self:
         noises = {name: series.noise for name, series in scenario.data.items()}
-        return cls(scenario.model, scenario.estimate, observations, noises)
+        exact = (
+            name for name, series in scenario.data.items() if series.simulate and not series.simulate.noise
+        )
+        return cls(scenario.model, scenario.estimate, observations, noises, frozenset(exact))
 
     @property
     def quantity_names(self) -> tuple[str, ...]:
@@ -70,7 +74,7 @@ class Problem:
 
     @cached_property
     def likelihood(self) -> likelihood.Likelihood:
-        return build_likelihood(self.observations, self.noises)
+        return build_likelihood(self.observations, self.noises, self.noise_free)
 
     def predict(self, point: Array) -> Array:
         """The model's value for each observation; NaN if the solve fails."""
@@ -97,7 +101,8 @@ class Problem:
 
     def with_ranges(self, ranges: Mapping[str, tuple[float, float]]) -> Self:
         changed = self._with_parameters("range", ranges)
-        vars(changed).update(solver=self.solver, computed=self.computed)  # neither depends on the ranges
+        # These two cached properties are costly, and do not depend on the ranges.
+        vars(changed).update(solver=self.solver, computed=self.computed)
         return changed
 
     @cached_property

@@ -16,10 +16,12 @@ from identiflow.analyses.profile_envelope import Envelope
 from identiflow.analyses.profile_walk import Limit, Walker
 from identiflow.analyses.streams import stream
 from identiflow.engine.jit import Array
+from identiflow.model.model import R0
 from identiflow.study.settings import ProfileSettings
 
 WIDENING = 3.0  # of the ranges, to see whether an interval relies on them
 
+_MOST_ROUNDS = 5
 _INTERVAL_COLUMNS = [
     *("quantity", "threshold", "lower", "upper", "lower_end", "upper_end", "pieces", "piece_limits"),
     *("held_by", "relaxed_lower", "relaxed_upper"),
@@ -51,7 +53,12 @@ def thresholds(problem: Problem, settings: ProfileSettings) -> dict[str, float]:
 
 
 def trace_profiles(
-    problem: Problem, starts: pd.DataFrame, quantities: Sequence[str], settings: ProfileSettings, seed: int
+    problem: Problem,
+    starts: pd.DataFrame,
+    quantities: Sequence[str],
+    settings: ProfileSettings,
+    seed: int,
+    witnesses: pd.DataFrame | None = None,
 ) -> Profiles:
     """The profiles of some quantities, from the multistart's table. Each is independent of the others."""
     rises = thresholds(problem, settings)
@@ -60,15 +67,18 @@ def trace_profiles(
         "objective", kind="stable"
     )
     levels = {name: optimum + rise for name, rise in rises.items()}
+    witnesses = good[:0] if witnesses is None else witnesses.sort_values("objective", kind="stable")
     points, intervals = [], []
     for name in quantities:
         values = problem.quantities(problem.points_in(good))[name].to_numpy()
         axis = _axis(problem, name, values)
         walker = Walker(axis, problem.scale, optimum, sorted(set(levels.values())))
-        envelope = Envelope(problem, walker, good[np.isfinite(values)], stream(seed, "profile", name))
+        envelope = Envelope(
+            problem, walker, good[np.isfinite(values)], witnesses, stream(seed, "profile", name)
+        )
         for label, level in levels.items():
             interval = {"quantity": name, "threshold": label} | _interval(axis, envelope.pieces(level))
-            if label == "pointwise" and envelope.branches:
+            if label == "pointwise" and np.isfinite(values).any():
                 best = best_point(problem, good[np.isfinite(values)])
                 interval |= _reliance_on_ranges(problem, name, envelope, best, rises[label])
             intervals.append(interval)
@@ -86,21 +96,21 @@ def trace_profiles(
 def summarise_profiles(
     problem: Problem, starts: pd.DataFrame, parts: Sequence[Profiles], settings: ProfileSettings, seed: int
 ) -> ProfileResult:
-    """Join the profiles. If one beat the fit, all are traced again from the better optimum."""
-    fit_objective = float(starts["objective"].min())
-    points = pd.concat(
-        [part.points for part in parts if len(part.points)] or [parts[0].points], ignore_index=True
-    )
-    intervals = pd.concat([part.intervals for part in parts], ignore_index=True)
-    for _ in range(5):
-        if not points["objective"].min() < starts["objective"].min() - SAME_OPTIMUM:
+    """Join the profiles, and trace again those that another one proves wrong: all, if it beat the fit."""
+    fit_objective, quantities = float(starts["objective"].min()), profiled_quantities(problem, settings)
+    joined = _joined(parts, quantities)
+    for _ in range(_MOST_ROUNDS):
+        if joined.points["objective"].min() < starts["objective"].min() - SAME_OPTIMUM:
+            starts, wrong = _with_better_fit(problem, starts, joined.points), list(quantities)
+        elif not (wrong := _contradicted(problem, joined, starts["objective"].min(), settings)):
             break
-        better = problem.fitter.fit(problem.likelihood, best_point(problem, points), far=False)
-        row = {"objective": better.objective, "status": better.status}
-        row |= {ESTIMATE + name: value for name, value in zip(problem.names, better.estimates, strict=True)}
-        starts = pd.concat([pd.DataFrame([row]), starts], ignore_index=True)
-        again = trace_profiles(problem, starts, profiled_quantities(problem, settings), settings, seed)
-        points, intervals = again.points, again.intervals
+        right = Profiles(
+            *(table[~table["quantity"].isin(wrong)] for table in (joined.points, joined.intervals))
+        )
+        joined = _joined(
+            [right, trace_profiles(problem, starts, wrong, settings, seed, joined.points)], quantities
+        )
+    points, intervals = joined.points, joined.intervals
 
     optimum, rises = float(starts["objective"].min()), thresholds(problem, settings)
     if points["objective"].min() < optimum - SAME_OPTIMUM:  # still falling: no limit can be trusted
@@ -123,12 +133,42 @@ def summarise_profiles(
     return ProfileResult(summary, points, intervals, power_laws(problem, inside))
 
 
+def _joined(parts: Sequence[Profiles], quantities: Sequence[str]) -> Profiles:
+    def join(tables: list[pd.DataFrame]) -> pd.DataFrame:
+        table = pd.concat([table for table in tables if len(table)] or tables[:1])
+        return table.sort_values(
+            "quantity", key=lambda names: names.map(quantities.index), kind="stable", ignore_index=True
+        )
+
+    return Profiles(join([part.points for part in parts]), join([part.intervals for part in parts]))
+
+
+def _with_better_fit(problem: Problem, starts: pd.DataFrame, points: pd.DataFrame) -> pd.DataFrame:
+    better = problem.fitter.fit(problem.likelihood, best_point(problem, points), far=False)
+    row = {ESTIMATE + name: value for name, value in zip(problem.names, better.estimates, strict=True)}
+    return pd.concat([pd.DataFrame([row | {"objective": better.objective}]), starts], ignore_index=True)
+
+
+def _contradicted(
+    problem: Problem, profiles: Profiles, optimum: float, settings: ProfileSettings
+) -> list[str]:
+    """The quantities that lie outside their interval at some fit well within its threshold."""
+    values, rises = problem.quantities(problem.points_in(profiles.points)), thresholds(problem, settings)
+    wrong = []
+    for row in profiles.intervals.itertuples():
+        allowed = values[row.quantity][profiles.points["objective"] < optimum + rises[row.threshold] - 0.1]
+        slack = 1e-3 * np.nan_to_num(row.upper - row.lower, posinf=0.0)
+        if not allowed.dropna().between(row.lower - slack, row.upper + slack).all():
+            wrong.append(row.quantity)
+    return list(dict.fromkeys(wrong))
+
+
 def _axis(problem: Problem, name: str, values: Array) -> Axis:
     if name in problem.names:
         return ParameterAxis(problem, name)
     centre = problem.quantities(problem.scale.from_unit(np.full(len(problem.names), 0.5)))[name]
     typical = next((abs(value) for value in (*values, *centre) if 1e-30 < abs(value) < np.inf), 1.0)
-    return ComputedAxis(problem, name, typical)
+    return ComputedAxis(problem, problem.computed[name], typical, name == R0 and bool(problem.model.infected))
 
 
 def _interval(axis: Axis, pieces: list[tuple[Limit, Limit]]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from identiflow.analyses.problem import Problem
 from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
 from identiflow.engine.optimiser import Penalty
-from identiflow.model.model import R0
+from identiflow.engine.quantities import Quantity
 
 _TOLERANCE = 1e-5  # of −2 log L
 _STIFFNESS = 100.0  # the penalty for missing a target by the whole distance asked
@@ -73,7 +73,7 @@ class ParameterAxis:
 
 
 class ComputedAxis:
-    """A derived value or R0, held by a quadratic penalty.
+    """A function of the parameters, held by a quadratic penalty.
 
     The penalised optimum misses its target a little, but it is exactly the best fit at the value that it does
     reach, which is the one recorded. The scale, asinh(value/unit), is logarithmic yet passes through 0.
@@ -82,9 +82,9 @@ class ComputedAxis:
     upper = math.asinh(1e12)  # a quantity that grows this far has no limit
     lower = -upper
 
-    def __init__(self, problem: Problem, name: str, typical: float) -> None:
-        self.problem, self.quantity, self.unit = problem, problem.computed[name], 1e-3 * typical
-        self.is_r0 = name == R0 and bool(problem.model.infected)
+    def __init__(self, problem: Problem, quantity: Quantity, typical: float, nonnegative: bool) -> None:
+        self.problem, self.quantity, self.nonnegative = problem, quantity, nonnegative
+        self.unit = 1e-3 * typical
 
     def position(self, point: Array) -> float:
         value = self.quantity.evaluate(point[np.newaxis], np.zeros((1, len(point))))[0][0]
@@ -107,15 +107,17 @@ class ComputedAxis:
         return ProfilePoint(self.position(fit.estimates), fit)
 
     def is_cornered(self, point: Array, outwards: int, stuck: bool = False) -> bool:
+        x = self.position(point)
+        if abs(x) >= self.upper:
+            return True
+        # 0 is approached ever more slowly, often with an infinite slope, so within a unit of it will do.
+        if abs(math.sinh(x)) < 1 and (stuck or (self.nonnegative and outwards < 0)):
+            return True
+        return self._headroom(point, outwards) <= (1e-3 if stuck else 1e-8) * self.unit * math.cosh(x)
+
+    def _headroom(self, point: Array, outwards: int) -> float:
+        """How far the ranges would let the quantity move, if it were linear."""
         scale = self.problem.scale
-        if abs(self.position(point)) >= self.upper:
-            return True
-        values, slopes = self.quantity.evaluate(
-            np.tile(point, (len(point), 1)), np.diag(scale.stretch(point))
-        )
+        _, slopes = self.quantity.evaluate(np.tile(point, (len(point), 1)), np.diag(scale.stretch(point)))
         unit = scale.to_unit(point)
-        room = np.where(outwards * slopes > 0, 1 - unit, unit) * scale.widths
-        # R0 cannot fall below 0, and has an infinite slope there.
-        if abs(values[0]) < self.unit and (stuck or (self.is_r0 and outwards < 0)):
-            return True
-        return bool(np.sum(np.abs(slopes) * room) <= (1e-3 if stuck else 1e-8) * (abs(values[0]) + self.unit))
+        return float(np.abs(slopes) @ (np.where(outwards * slopes > 0, 1 - unit, unit) * scale.widths))

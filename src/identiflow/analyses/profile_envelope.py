@@ -16,13 +16,22 @@ _MOST_MODES = 12
 _MOST_BRANCHES = 24
 _RANDOM_CHALLENGERS = 2
 _CLEARLY_LOWER = 0.05  # in −2 log L
+_TIE = 1e-4
 
 
 class Envelope:
-    """Walks from the best fit and from every other mode, then challenges each limit from other starts."""
+    """Walks from the best fit and from every other mode, then challenges each limit from other starts.
+
+    `witnesses` are fits found along other profiles. One that is good enough but left out starts a branch too.
+    """
 
     def __init__(
-        self, problem: Problem, walker: Walker, good: pd.DataFrame, rng: np.random.Generator
+        self,
+        problem: Problem,
+        walker: Walker,
+        good: pd.DataFrame,
+        witnesses: pd.DataFrame,
+        rng: np.random.Generator,
     ) -> None:
         self.problem, self.walker, self.axis = problem, walker, walker.axis
         self.branches: list[Branch] = []
@@ -38,22 +47,21 @@ class Envelope:
                 and len(self.branches) < _MOST_BRANCHES
             ):
                 self.branches.append(walker.branch(self._seed(point, objective)))
-        if self.branches:
+        for point, objective in zip(problem.points_in(witnesses), witnesses["objective"], strict=True):
+            x = self.axis.position(point)
+            if np.isfinite(x) and self._is_left_out(objective, x) and len(self.branches) < _MOST_BRANCHES:
+                self.branches.append(walker.branch(self._seed(point, objective)))
+        if len(points):
             random = problem.scale.from_unit(rng.random((_RANDOM_CHALLENGERS, len(problem.names))))
             self._challenge_limits([*problem.scale.far_apart(points, 4)[1:], *random])
 
     def pieces(self, threshold: float) -> list[tuple[Limit, Limit]]:
         segments = [segment for branch in self.branches for segment in branch.segments(threshold)]
         pieces: list[tuple[Limit, Limit]] = []
-        for lower, upper in sorted(
-            segments, key=lambda segment: (segment[0].point.x, segment[0].end != "range")
-        ):
+        for lower, upper in sorted(segments, key=lambda segment: segment[0].reach(-1), reverse=True):
             if not pieces or lower.point.x > pieces[-1][1].point.x:
                 pieces.append((lower, upper))
-            elif (upper.point.x, upper.end == "range") > (
-                pieces[-1][1].point.x,
-                pieces[-1][1].end == "range",
-            ):
+            elif upper.reach(+1) > pieces[-1][1].reach(+1):
                 pieces[-1] = (pieces[-1][0], upper)
         return [(self._trusted(lower), self._trusted(upper)) for lower, upper in pieces]
 
@@ -66,15 +74,16 @@ class Envelope:
             (number, point)
             for number, branch in enumerate(self.branches)
             for point in branch.points
-            if any(point is limit for limit in limits)
-            or not any(
-                # An earlier branch wins a tie.
-                other.objective_at(point.x) < point.objective + (1e-4 if rank < number else -1e-4)
-                for rank, other in enumerate(self.branches)
-                if other is not branch
-            )
+            if any(point is limit for limit in limits) or not self._is_undercut(point, number)
         ]
         return sorted(found, key=lambda each: each[1].x)
+
+    def _is_undercut(self, point: ProfilePoint, number: int) -> bool:
+        """Whether another branch passes below a point of this one. An earlier branch wins a tie."""
+        earlier, later = self.branches[:number], self.branches[number + 1 :]
+        return any(branch.objective_at(point.x) < point.objective + _TIE for branch in earlier) or any(
+            branch.objective_at(point.x) < point.objective - _TIE for branch in later
+        )
 
     def _seed(self, point: Array, objective: float) -> ProfilePoint:
         return ProfilePoint(
@@ -83,6 +92,15 @@ class Envelope:
 
     def _is_clearly_below(self, objective: float, x: float) -> bool:
         return all(objective < branch.objective_at(x) - 10 * _CLEARLY_LOWER for branch in self.branches)
+
+    def _is_left_out(self, objective: float, x: float) -> bool:
+        return any(
+            objective < threshold - _CLEARLY_LOWER
+            and not any(
+                lower.point.x - 1e-9 <= x <= upper.point.x + 1e-9 for lower, upper in self.pieces(threshold)
+            )
+            for threshold in self.walker.thresholds
+        )
 
     def _trusted(self, limit: Limit) -> Limit:
         return Limit(limit.point, "failed") if limit.point.x in self.unsettled else limit

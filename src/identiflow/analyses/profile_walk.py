@@ -29,6 +29,10 @@ class Limit:
     point: ProfilePoint
     end: End
 
+    def reach(self, outwards: int) -> tuple[float, bool]:
+        """Orders limits by how far out they lie; at the same place, the range's end is the farther."""
+        return outwards * self.point.x, self.end == "range"
+
 
 @dataclass(frozen=True)
 class Branch:
@@ -41,7 +45,8 @@ class Branch:
         runs = groupby(range(len(points)), key=lambda i: points[i].objective <= threshold + _ON_THRESHOLD)
         for inside, run in runs:
             if inside:
-                first, *_, last = 2 * list(run)
+                indices = list(run)
+                first, last = indices[0], indices[-1]
                 yield self._limit(first, first - 1, self.ends[0]), self._limit(last, last + 1, self.ends[1])
 
     def objective_at(self, x: float) -> float:
@@ -69,6 +74,13 @@ class Walker:
         for threshold in self.thresholds:
             points = self._with_crossings(points, threshold)
         return Branch(tuple(points), (lower_end, upper_end))
+
+    def farthest(self, seed: ProfilePoint, outwards: int) -> ProfilePoint | None:
+        """The last point in one direction that lies within the highest threshold."""
+        threshold = max(self.thresholds)
+        path = self._with_crossings(self._walk(seed, outwards)[0], threshold)
+        inside = (point for point in path if point.objective <= threshold + _ON_THRESHOLD)
+        return max(inside, key=lambda point: outwards * point.x, default=None)
 
     def _height(self, objective: float) -> float:
         return math.copysign(math.sqrt(abs(objective - self.optimum)), objective - self.optimum)

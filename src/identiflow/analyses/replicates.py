@@ -82,7 +82,7 @@ def run_replicates(experiment: Experiment, numbers: Iterable[int]) -> pd.DataFra
             values = experiment.draw(curve, noises, stream(experiment.seed, "replicate", number))
             row: dict[str, Any] = {"level": level, "replicate": number, "status": "failed"}
             if np.isfinite(values).all():
-                data = build_likelihood(problem.observations.with_values(values), problem.noises)
+                data = build_likelihood(problem.observations.with_values(values), _assumed(problem, noises))
                 rng = stream(experiment.seed, "refit", number)
                 far = settings.start != "truth"
                 fit = fit_locally(problem, data, _start(experiment, rng), settings.optimiser, far=far)
@@ -97,6 +97,17 @@ def run_replicates(experiment: Experiment, numbers: Iterable[int]) -> pd.DataFra
         rows, columns=["level", "replicate", "status", "objective", "dispersed_objective", *estimates]
     )
     return table.astype(dict.fromkeys(["level", "objective", "dispersed_objective", *estimates], float))
+
+
+def _assumed(problem: Problem, drawn: Mapping[str, Noise]) -> dict[str, Noise]:
+    """The study's likelihood. Where the spread follows the mean, a given level that is not the drawn one
+    would bias every refit, so the drawn one takes its place."""
+    noises = dict(problem.noises)
+    for name, noise in noises.items():
+        same_kind = (noise.kind, noise.power) == (drawn[name].kind, drawn[name].power)
+        if same_kind and noise.level and (noise.power or noise.dispersion):
+            noises[name] = noise.at_level(drawn[name].level or 1e-6)
+    return noises
 
 
 def _start(experiment: Experiment, rng: np.random.Generator) -> Array:

@@ -18,6 +18,8 @@ Verdict = Literal[
 
 METHODS = ("structural", "profile", "monte_carlo", "kept_fits", "fisher", "sensitivity")
 
+_SMALL_ARE = 10  # percent
+
 # Why a method can say "determined" of a quantity that is not, and the other way round.
 _TOO_HOPEFUL = {
     "structural": "The structural test assumes perfect data without end; these data "
@@ -60,7 +62,7 @@ def _row(findings: Findings, name: str) -> dict[str, Any]:
             "at_bound": value in (estimate["range_lower"], estimate["range_upper"]),
         }
 
-    verdict, reason = _decide(findings, estimate, interval, evidence)
+    verdict, reason = _decide(findings, name, estimate, interval, evidence)
     structure = findings.row("structural", quantity=name)
     if structure and (structure["local"], structure["global"]) == ("identifiable", "nonidentifiable"):
         reason += (
@@ -70,11 +72,9 @@ def _row(findings: Findings, name: str) -> dict[str, Any]:
     if verdict == "identifiable" and interval and doubts:
         reason += f" The interval is probably too narrow: see the warning on {listed(dict.fromkeys(doubts))}."
 
-    hopeful = verdict.endswith("nonidentifiable")
-    excuses = _TOO_HOPEFUL if hopeful else _TOO_GLOOMY if verdict == "identifiable" else {}
-    dissent = [
-        m for m, said in evidence.items() if m in excuses and said.stance == ("yes" if hopeful else "no")
-    ]
+    contrary, excuses = ("no", _TOO_GLOOMY) if verdict == "identifiable" else ("yes", _TOO_HOPEFUL)
+    dissent = [method for method in evidence if method in excuses and evidence[method].stance == contrary]
+    dissent = [] if verdict == "undetermined" else dissent
     limits = {
         key: interval[key] if interval else None for key in ("lower", "upper", "lower_end", "upper_end")
     }
@@ -96,6 +96,7 @@ def _row(findings: Findings, name: str) -> dict[str, Any]:
 
 def _decide(
     findings: Findings,
+    name: str,
     estimate: Mapping[str, Any] | None,
     interval: Mapping[str, Any] | None,
     evidence: Mapping[str, Evidence],
@@ -120,16 +121,7 @@ def _decide(
     if estimate and estimate["at_bound"]:
         return "practically_nonidentifiable", _held_by_range(estimate)
     if "monte_carlo" in evidence and evidence["monte_carlo"].stance != "unclear":
-        said = evidence["monte_carlo"]
-        if said.stance == "yes":
-            return (
-                "identifiable",
-                f"Refits to simulated data recover it ({said.text}). No profile was made to confirm this.",
-            )
-        return (
-            "practically_nonidentifiable",
-            f"Refits to simulated data do not recover it well ({said.text}).",
-        )
+        return _from_monte_carlo(findings.rows("monte_carlo", quantity=name), evidence["monte_carlo"])
     known = (
         f"Structurally it is {evidence['structural'].text}, but neither"
         if "structural" in evidence
@@ -138,11 +130,39 @@ def _decide(
     return "undetermined", f"{known} a profile nor Monte Carlo has shown whether these data determine it."
 
 
+def _from_monte_carlo(rows: list[dict[str, Any]], said: Evidence) -> tuple[Verdict, str]:
+    if said.stance == "yes":
+        return (
+            "identifiable",
+            f"Refits to simulated data recover it ({said.text}). No profile was made to confirm this.",
+        )
+    if all(row["are"] < _SMALL_ARE and not row["start_dependent"] and not row["on_bound"] for row in rows):
+        return (
+            "undetermined",
+            f"Its error exceeds the noise, but is small ({said.text}). A profile would settle it.",
+        )
+    return "practically_nonidentifiable", f"Refits to simulated data do not recover it well ({said.text})."
+
+
 def _from_profile(
     findings: Findings, estimate: Mapping[str, Any], interval: Mapping[str, Any]
 ) -> tuple[Verdict, str]:
     lower, upper = interval["lower"], interval["upper"]
-    match read_interval(interval):
+    reading = read_interval(interval)
+    collapsing = [name for name, noise in findings.summaries["fit"]["noise"].items() if noise["collapses"]]
+    if collapsing and reading != Reading.OPEN:
+        return "undetermined", (
+            f"The model can fit {listed(collapsing)} exactly, so its noise cannot be estimated "
+            "and no interval can be trusted. Give its sd."
+        )
+    if lower == upper and reading == Reading.OPEN:  # on a plateau, as of min or max, a profile cannot move
+        if all(findings.row("intervals", quantity=row["quantity"]) for row in findings.rows("estimates")):
+            return "identifiable", f"It is {number(lower)} at every fit that the data allow."
+        return (
+            "undetermined",
+            "It does not change near the best fit. Profile every parameter to look further.",
+        )
+    match reading:
         case Reading.OPEN:
             return "practically_nonidentifiable", _why_open(estimate, interval)
         case Reading.IN_PIECES:
@@ -161,12 +181,6 @@ def _from_profile(
         case Reading.FAILED:
             sides = [side for side in ("lower", "upper") if interval[f"{side}_end"] == "failed"]
             return "undetermined", f"The profile could not be followed to its {listed(sides)} limit."
-    fit = findings.summaries["fit"]
-    if fit["n_observations"] < fit["n_parameters"] + fit["n_noise_parameters"] and fit["n_noise_parameters"]:
-        return (
-            "undetermined",
-            "There are too few observations to estimate the noise as well as the parameters.",
-        )
     width = ", but that interval is wide" if is_wide(lower, upper) else ""
     return "identifiable", f"The data confine it to {span(lower, upper)}{width}."
 

@@ -33,7 +33,17 @@ class Fitter:
     def __init__(self, solver: Solver, scale: SearchScale) -> None:
         self._solver, self._scale = solver, scale
         n, (rows, directions) = len(scale.lower), solver.tangent.work.slopes.shape
-        vectors = ("lower", "upper", "u", "theta", "stretch", "velocity", "acceleration", "spare")
+        vectors = (
+            "lower",
+            "upper",
+            "u",
+            "theta",
+            "stretch",
+            "velocity",
+            "acceleration",
+            "saved_gradient",
+            "straight_trial",
+        )
         self._search = Search(
             offset=scale.offset,
             exact_sensitivities=not solver.system.has_hidden_jumps,
@@ -43,6 +53,7 @@ class Fitter:
             jacobian=np.zeros((rows + 1, directions)),
             curvature=np.zeros(rows + 1),
             quantity=lanes(2),
+            no_directions=lanes(n),
             secant=Secant.of_size(n),
             qp=BoxQP.of_size(n),
             **{name: np.zeros(n) for name in vectors},

@@ -17,6 +17,8 @@ Value: TypeAlias = "Node | float"
 _TINY = 1e-100  # stands in for a zero base of a fractional power, whose derivative would be infinite
 
 _ON_FLOATS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg")},
+    "choose": lambda test, nonnegative, otherwise: np.where(test >= 0, nonnegative, otherwise),
     "reciprocal": np.reciprocal,
     "pow": np.power,
     **{name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh")},
@@ -162,6 +164,16 @@ def ancestors(values: Iterable[Value]) -> list[Node]:
             found.add(node)
             pending.extend(node.arguments)
     return sorted(found, key=lambda node: node.index)
+
+
+def evaluate(values: Sequence[Value], inputs: Mapping[Value, Any]) -> list[Any]:
+    """With NumPy, for inputs that are numbers or arrays."""
+    known = dict(inputs)
+    with np.errstate(all="ignore"):
+        for node in ancestors(values):
+            if node not in known:
+                known[node] = _ON_FLOATS[node.operation](*(known.get(a, a) for a in node.arguments))
+    return [known.get(value, value) for value in values]
 
 
 def tangents(values: Sequence[Value], *seeds: tuple[Sequence[Value], Sequence[Value]]) -> list[Value]:

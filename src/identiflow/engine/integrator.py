@@ -27,6 +27,7 @@ class Schedule(NamedTuple):
     first: Indices  # a row sums its output over times[first : last + 1]
     last: Indices
     step_budget: int
+    longest_step: float
 
 
 class Workspace(NamedTuple):
@@ -80,6 +81,7 @@ def _start(ode: Integrator, rtol: float) -> None:
     call(kernels.start, (w.p, w.dp, w.x, w.switch_times))
     fill(w.k, 0.0)
     start = schedule.times[0]
+    first_stretch = schedule.times[min(1, len(schedule.times) - 1)] - start
     for lane in range(LANES):
         # States may be counts or shares of a population: the smallest one at the start tells which.
         smallest = 1.0
@@ -91,7 +93,7 @@ def _start(ode: Integrator, rtol: float) -> None:
         w.clock[ATOL, lane] = rtol * 0.01 * max(smallest, 1e-15)
         for s in range(len(w.clock) - SWITCHES):
             w.clock[SWITCHES + s, lane] = start >= w.switch_times[s, lane]
-        w.next_step[lane] = 0.02 * (schedule.times[min(1, len(schedule.times) - 1)] - start)
+        w.next_step[lane] = min(0.02 * first_stretch, schedule.longest_step)
         w.steps[lane] = 0
         w.status[lane] = SOLVED
 
@@ -133,7 +135,7 @@ def _adapt_steps(w: Workspace, schedule: Schedule) -> None:
             w.clock[NOW, lane] = w.stop[lane]
             # A step that was cut short by a stop says nothing against the longer one.
             proposal = max(proposal, w.next_step[lane]) if growth > 8 else proposal
-        w.next_step[lane] = proposal
+        w.next_step[lane] = min(proposal, schedule.longest_step)
         w.steps[lane] += 1
         if w.steps[lane] > schedule.step_budget:
             w.status[lane] = TOO_MANY_STEPS

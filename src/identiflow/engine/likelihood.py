@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from identiflow.engine.jit import Array, Indices, compiled, entry_point
 
-GAUSSIAN, GLS, LOGNORMAL, POISSON, NEGATIVE_BINOMIAL = range(5)  # code relies on this order
+# EXPECTED is for noise-free data: the mean of the GAUSSIAN term over the noise that was left out.
+GAUSSIAN, EXPECTED, GLS, LOGNORMAL, POISSON, NEGATIVE_BINOMIAL = range(6)
 
 # Where m must be positive, a smaller one counts as this. It keeps a hopeless fit finite and comparable.
-SMALLEST_MEAN = 1e-30
+SMALLEST_MEAN = 1e-100
+SMALLEST_SIZE = 1e-30  # the same where the noise is a power of m, as higher powers of it are needed
 
 
 class Likelihood(NamedTuple):
@@ -27,14 +29,22 @@ class Likelihood(NamedTuple):
 
 
 @compiled
+def _is_count(kind: int) -> bool:
+    return kind in (POISSON, NEGATIVE_BINOMIAL)
+
+
+@compiled
 def misfit(data: Likelihood, i: int, m: float) -> float:
     y, kind = data.observed[i], data.kind[i]
-    if kind >= POISSON:
+    if _is_count(kind):
         dispersion = math.inf if kind == POISSON else data.level[data.group[i]]
         return _deviance(y, max(m, SMALLEST_MEAN), dispersion)
     term = (_residual(data, i, m) / data.level[data.group[i]]) ** 2
-    if kind == GAUSSIAN and data.power[i] != 0:
-        term += 2 * data.power[i] * math.log(max(abs(m), SMALLEST_MEAN))
+    power, size = data.power[i], max(abs(m), SMALLEST_SIZE)
+    if power != 0 and kind != GLS:
+        term += 2 * power * math.log(size)
+    if power != 0 and kind == EXPECTED:
+        term += (max(abs(y), SMALLEST_SIZE) / size) ** (2 * power) - 1
     return term
 
 
@@ -46,12 +56,13 @@ def slope_and_curvature(data: Likelihood, i: int, m: float) -> tuple[float, floa
     and unlike it asks for a sane step where m is orders of magnitude too small.
     """
     y, kind, power = data.observed[i], data.kind[i], data.power[i]
-    if kind <= GLS and power == 0:
+    gaussian = not _is_count(kind) and kind != LOGNORMAL
+    if gaussian and power == 0:
         precision = data.weight[i] / data.level[data.group[i]] ** 2
         return (m - y) * precision, precision
-    if (abs(m) if kind <= GLS else m) <= SMALLEST_MEAN:
+    if abs(m) <= SMALLEST_SIZE if gaussian else m <= SMALLEST_MEAN:
         return 0.0, 0.0
-    if kind >= POISSON:
+    if _is_count(kind):
         dispersion = math.inf if kind == POISSON else data.level[data.group[i]]
         variance, deviance = m + m * m / dispersion, _deviance(y, m, dispersion)
         slope = (m - y) / variance
@@ -64,7 +75,8 @@ def slope_and_curvature(data: Likelihood, i: int, m: float) -> tuple[float, floa
     change = math.sqrt(data.weight[i]) / (sd * abs(m) ** power) - power * residual / m
     if kind == GLS:
         return residual * change, change * change
-    return residual * change + power / m, change * change + 2 * (power / m) ** 2
+    unexplained = 1 - abs(y / m) ** (2 * power) if kind == EXPECTED else 1.0
+    return residual * change + unexplained * power / m, change * change + 2 * (power / m) ** 2
 
 
 @entry_point
@@ -87,7 +99,7 @@ def _residual(data: Likelihood, i: int, m: float) -> float:
     elif power == 0:
         difference = m - y
     else:
-        size = max(abs(m), SMALLEST_MEAN)
+        size = max(abs(m), SMALLEST_SIZE)
         difference = (m - y) / (size if power == 1 else size**power)
     return difference * math.sqrt(data.weight[i])
 
@@ -109,7 +121,7 @@ def _log_ratio(a: float, b: float, difference: float) -> float:
 @compiled
 def _constant(data: Likelihood, i: int) -> float:
     y, kind = data.observed[i], data.kind[i]
-    if kind >= POISSON:
+    if _is_count(kind):
         return _saturated(y, math.inf if kind == POISSON else data.level[data.group[i]])
     normalisation = math.log(2 * math.pi * data.level[data.group[i]] ** 2 / data.weight[i])
     return normalisation + 2 * math.log(y) if kind == LOGNORMAL else normalisation

@@ -45,7 +45,8 @@ class Search(NamedTuple):
     stretch: Array
     velocity: Array
     acceleration: Array
-    spare: Array
+    saved_gradient: Array
+    straight_trial: Array
     trials: Array  # by parameter and lane
     scores: Array  # of the trials
     # These have a row for each observation, and a last one for the penalised quantity.
@@ -53,6 +54,7 @@ class Search(NamedTuple):
     jacobian: Array
     curvature: Array
     quantity: Array  # g and its tangents, from the penalty's kernel
+    no_directions: Array  # zeros, for when only g is needed
     qp: BoxQP
     secant: Secant
 
@@ -112,6 +114,7 @@ def minimise(
                 s.secant.step[j], s.u[j] = s.trials[j, lane] - s.u[j], s.trials[j, lane]
         overshoots = 0.8 * overshoots + 0.2 * (lane < _FULL_STEP_LANE)
         damping = min(max(damping * (_damping_change(_ARC[lane]) if moved else 100.0), 1e-16), 1e10)
+        # A small gain is a stall only if the damping is not to blame, and the model expected little more.
         if gain > enough:
             stalls = 0
         elif (not moved or lane < _FULL_STEP_LANE or damping <= 1e-16) and promised < 1000 * enough:
@@ -121,6 +124,7 @@ def minimise(
 
 @compiled
 def _damping_change(length: float) -> float:
+    """From the length of the best trial. It falls fast, as the short trials catch a step that is too bold."""
     return 0.04 / length if length >= 1 else 0.5 / length**1.5
 
 
@@ -202,7 +206,7 @@ def _is_stationary(s: Search, damping: float, enough: float, penalty: Penalty) -
 @subroutine
 def _try_arc(fit: Fit, rtol: float) -> int:
     """Score a point of the arc in each lane, and return the best lane."""
-    plain, tangent, data, s, penalty = fit
+    plain, _, data, s, penalty = fit
     w = plain.work
     for j in range(len(s.u)):
         for lane in range(LANES):
@@ -213,7 +217,7 @@ def _try_arc(fit: Fit, rtol: float) -> int:
             w.p[j, lane] = math.exp(u) - s.offset[j]
     integrate(plain, rtol)
     if penalty.kernel:
-        call(penalty.kernel, (w.p, tangent.work.dp[0], s.quantity))
+        call(penalty.kernel, (w.p, s.no_directions, s.quantity))
     best = 0
     for lane in range(LANES):
         score = penalty.weight * (s.quantity[0, lane] - penalty.target) ** 2 if penalty.kernel else 0.0
@@ -233,11 +237,9 @@ def _find_correction(fit: Fit) -> bool:
     if not math.isfinite(s.scores[_BEND_LANE]):
         return False
     length = _ARC[_BEND_LANE]
-    gradient = s.spare
-    copy(qp.gradient, gradient)
+    copy(qp.gradient, s.saved_gradient)
     for j in range(n):
-        s.acceleration[j] = slope_at(qp, s.velocity, j)
-    copy(s.acceleration, qp.gradient)
+        qp.gradient[j] = slope_at(qp, s.velocity, j)
     for i in range(rows + (penalty.kernel != 0)):
         bend = (plain.work.values[i, _BEND_LANE] if i < rows else s.quantity[0, _BEND_LANE]) - s.predicted[i]
         for j in range(n):
@@ -248,7 +250,7 @@ def _find_correction(fit: Fit) -> bool:
         qp.lower[j] = min(qp.lower[j] - s.velocity[j], 0.0)
         qp.upper[j] = max(qp.upper[j] - s.velocity[j], 0.0)
     solve_box_qp(qp, s.acceleration)
-    copy(gradient, qp.gradient)
+    copy(s.saved_gradient, qp.gradient)
     return True
 
 
@@ -256,7 +258,7 @@ def _find_correction(fit: Fit) -> bool:
 def _try_corrected_arc(fit: Fit, rtol: float, straight: int) -> int:
     """The best lane of the corrected arc; the best straight trial stays in the running."""
     s = fit.search
-    point, score = s.spare, s.scores[straight]
+    point, score = s.straight_trial, s.scores[straight]
     copy(s.trials[:, straight], point)
     curved = _try_arc(fit, rtol)
     if s.scores[curved] <= score:

@@ -1,6 +1,7 @@
 """Functions of the parameters, compiled with their gradients."""
 
 import ctypes
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Protocol
 
@@ -69,7 +70,24 @@ class Formulas:
         return values[:, 0], slopes[:, 0]
 
 
-class SpectralRadius:
+class PythonQuantity(ABC):
+    """A quantity whose kernel calls back into Python."""
+
+    varies = True
+
+    def __init__(self, parameters: int) -> None:
+        def kernel(*pointers: "ctypes._Pointer[ctypes.c_double]") -> None:
+            p, dp = (np.ctypeslib.as_array(pointer, (parameters, LANES)) for pointer in pointers[:2])
+            np.ctypeslib.as_array(pointers[2], (2, LANES))[...] = self.evaluate(p.T, dp.T)
+
+        self._callback = ctypes.CFUNCTYPE(None, *[ctypes.POINTER(ctypes.c_double)] * 3)(kernel)
+        self.kernel = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+
+    @abstractmethod
+    def evaluate(self, points: Array, directions: Array) -> tuple[Array, Array]: ...
+
+
+class SpectralRadius(PythonQuantity):
     """ρ(F V⁻¹), for a next-generation matrix whose eigenvalues have no closed form."""
 
     def __init__(
@@ -80,18 +98,12 @@ class SpectralRadius:
         transitions: sympy.Matrix,
         conditions: Sequence[sympy.Expr],
     ) -> None:
+        super().__init__(len(estimated))
         entries = [*transmissions, *transitions]
         self._size = transmissions.rows
         self._positions = [position for position, entry in enumerate(entries) if entry != 0]
         self._entries = Formulas(model, estimated, [entries[i] for i in self._positions], conditions)
         self.varies = self._entries.varies
-
-        def kernel(*pointers: "ctypes._Pointer[ctypes.c_double]") -> None:
-            p, dp = (np.ctypeslib.as_array(pointer, (len(estimated), LANES)) for pointer in pointers[:2])
-            np.ctypeslib.as_array(pointers[2], (2, LANES))[...] = self.evaluate(p.T, dp.T)
-
-        self._callback = ctypes.CFUNCTYPE(None, *[ctypes.POINTER(ctypes.c_double)] * 3)(kernel)
-        self.kernel = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
     def evaluate(self, points: Array, directions: Array) -> tuple[Array, Array]:
         results = [

@@ -67,4 +67,4 @@ class SearchScale:
         return points[chosen]
 
     def at_bound(self, values: Array) -> NDArray[np.bool_]:
-        return np.abs(self.to_unit(values) - 0.5) >= 0.5 - 1e-6
+        return np.abs(self.to_unit(values) - 0.5) >= 0.5 - 1e-12

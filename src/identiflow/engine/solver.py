@@ -19,6 +19,7 @@ from identiflow.engine.integrator import (
 from identiflow.engine.jit import Array, Indices, lanes
 from identiflow.engine.kernels import StepKernels, addresses
 from identiflow.engine.machine_code import MachineCode, compile_kernels
+from identiflow.engine.pulses import longest_step
 from identiflow.engine.rodas import STAGES, TABLEAU_WIDTH, tableau
 from identiflow.engine.system import System
 from identiflow.model.model import Model, Observable
@@ -44,7 +45,7 @@ class Solver:
         self, model: Model, estimated: Sequence[str], start: float, requests: Sequence[Request]
     ) -> None:
         self.system = System.of(model, estimated, [each.observable for each in requests])
-        self._schedule = _schedule(start, requests)
+        self._schedule = _schedule(self.system, start, requests)
         self._code: list[MachineCode] = []  # keeps the kernels' addresses valid
 
     @cached_property
@@ -83,7 +84,7 @@ class Solver:
         return np.array(parameters, dtype=float, order="C")
 
 
-def _schedule(start: float, requests: Sequence[Request]) -> Schedule:
+def _schedule(system: System, start: float, requests: Sequence[Request]) -> Schedule:
     opens = [each.since if each.observable.kind == "incidence" else each.times for each in requests]
     moments = np.unique(np.concatenate([[start], *opens, *(each.times for each in requests)]))
     # One row's end and the next one's opening may differ by rounding.
@@ -102,6 +103,7 @@ def _schedule(start: float, requests: Sequence[Request]) -> Schedule:
         first=np.concatenate([positions(since) + 1 for since in opens]),
         last=np.concatenate([positions(each.times) for each in requests]),
         step_budget=STEP_BUDGET + 10 * len(times),
+        longest_step=longest_step(system, start, times[-1]),
     )
 
 

@@ -17,7 +17,8 @@ from identiflow.data.source import Remote
 from identiflow.errors import InputError
 from identiflow.model.document import at
 from identiflow.model.expressions import TIME, names_in
-from identiflow.study.calendar import first_day, model_time
+from identiflow.study.calendar import first_day
+from identiflow.study.horizon import intervention_times
 from identiflow.study.observations import Observations, ObservedSeries
 from identiflow.study.scenario import Scenario
 from identiflow.study.schema import Intervention
@@ -64,9 +65,8 @@ def ingest(scenario: Scenario, downloads: Mapping[Remote, Path]) -> Observations
     observations = Observations(
         start, placed, None if origin is None else date.fromisoformat(str(origin)), weeks
     )
-    for name, intervention in scenario.interventions.items():
-        with at(scenario.document, "interventions", name, "from"):
-            model_time(intervention.start, observations, scenario.model.time_unit)
+    if "predictions" in scenario.steps:
+        intervention_times(scenario, observations)  # to refuse a wrong one before any job starts
     return observations
 
 
