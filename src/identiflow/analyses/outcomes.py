@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from identiflow.analyses.problem import Problem
-from identiflow.analyses.profile_axis import ComputedAxis
+from identiflow.analyses.profile_axis import ComputedAxis, sufficient_rtol
 from identiflow.analyses.profile_walk import Walker
 from identiflow.analyses.streams import stream
 from identiflow.engine.fitter import LocalFit
@@ -65,7 +65,8 @@ def extreme_fits(
         return []
     anywhere = problem.scale.from_unit(stream(0, "sign").random((32, len(problem.names))))
     negative = outcome.evaluate(anywhere, np.zeros_like(anywhere))[0] < -1e-6 * size
-    axis = ComputedAxis(problem, outcome, size, nonnegative=not (values < 0).any() and not negative.any())
+    nonnegative = not (values < 0).any() and not negative.any()
+    axis = ComputedAxis(problem, outcome, size, nonnegative, sufficient_rtol(problem, allowed[0]))
     walker = Walker(axis, problem.scale, optimum, [threshold])
     fits = []
     for outwards, index in ((-1, np.nanargmin(values)), (+1, np.nanargmax(values))):

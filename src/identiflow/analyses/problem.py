@@ -154,7 +154,7 @@ class Problem:
 
     def points_in(self, table: pd.DataFrame) -> Array:
         """The points in a table that has a column for each parameter."""
-        return table[[ESTIMATE + name for name in self.names]].to_numpy(dtype=float)
+        return np.column_stack([table[ESTIMATE + name].to_numpy(dtype=float) for name in self.names])
 
     def _with_parameters(self, key: str, values: Mapping[str, object]) -> Self:
         parameters = self.model.parameters

@@ -11,8 +11,8 @@ from scipy.special import chdtri
 from identiflow.analyses.fit import SAME_OPTIMUM, best_point
 from identiflow.analyses.power_laws import power_laws
 from identiflow.analyses.problem import ESTIMATE, Problem
-from identiflow.analyses.profile_axis import Axis, ComputedAxis, ParameterAxis, ProfilePoint
-from identiflow.analyses.profile_envelope import Envelope
+from identiflow.analyses.profile_axis import Axis, ComputedAxis, ParameterAxis, ProfilePoint, sufficient_rtol
+from identiflow.analyses.profile_envelope import Envelope, Fits
 from identiflow.analyses.profile_walk import Limit, Walker
 from identiflow.analyses.streams import stream
 from identiflow.engine.jit import Array
@@ -63,24 +63,23 @@ def trace_profiles(
     """The profiles of some quantities, from the multistart's table. Each is independent of the others."""
     rises = thresholds(problem, settings)
     optimum = float(starts["objective"].min())
-    good = starts[starts["objective"] <= optimum + rises["simultaneous"]].sort_values(
-        "objective", kind="stable"
-    )
     levels = {name: optimum + rise for name, rise in rises.items()}
-    witnesses = good[:0] if witnesses is None else witnesses.sort_values("objective", kind="stable")
+    good = Fits.within(levels["simultaneous"], problem, starts)
+    seen = Fits(good.points[:0], good.objectives[:0])
+    if witnesses is not None:
+        seen = Fits.within(levels["simultaneous"], problem, witnesses)
+    rtol, at_good = sufficient_rtol(problem, good.points[0]), problem.quantities(good.points)
     points, intervals = [], []
     for name in quantities:
-        values = problem.quantities(problem.points_in(good))[name].to_numpy()
-        axis = _axis(problem, name, values)
+        values = at_good[name].to_numpy()
+        defined = Fits(*(part[np.isfinite(values)] for part in good))
+        axis = _axis(problem, name, values, rtol)
         walker = Walker(axis, problem.scale, optimum, sorted(set(levels.values())))
-        envelope = Envelope(
-            problem, walker, good[np.isfinite(values)], witnesses, stream(seed, "profile", name)
-        )
+        envelope = Envelope(problem, walker, defined, seen, stream(seed, "profile", name))
         for label, level in levels.items():
             interval = {"quantity": name, "threshold": label} | _interval(axis, envelope.pieces(level))
-            if label == "pointwise" and np.isfinite(values).any():
-                best = best_point(problem, good[np.isfinite(values)])
-                interval |= _reliance_on_ranges(problem, name, envelope, best, rises[label])
+            if label == "pointwise" and len(defined.points):
+                interval |= _reliance_on_ranges(problem, name, envelope, defined.points[0], rises[label])
             intervals.append(interval)
         for branch, point in envelope.lowest_points():
             fit = point.fit
@@ -163,12 +162,14 @@ def _contradicted(
     return list(dict.fromkeys(wrong))
 
 
-def _axis(problem: Problem, name: str, values: Array) -> Axis:
+def _axis(problem: Problem, name: str, values: Array, rtol: float) -> Axis:
     if name in problem.names:
-        return ParameterAxis(problem, name)
+        return ParameterAxis(problem, name, rtol)
     centre = problem.quantities(problem.scale.from_unit(np.full(len(problem.names), 0.5)))[name]
     typical = next((abs(value) for value in (*values, *centre) if 1e-30 < abs(value) < np.inf), 1.0)
-    return ComputedAxis(problem, problem.computed[name], typical, name == R0 and bool(problem.model.infected))
+    return ComputedAxis(
+        problem, problem.computed[name], typical, name == R0 and bool(problem.model.infected), rtol
+    )
 
 
 def _interval(axis: Axis, pieces: list[tuple[Limit, Limit]]) -> dict[str, Any]:
@@ -208,7 +209,7 @@ def _reliance_on_ranges(
     bounds = zip(problem.names, scale.lower, scale.upper, strict=True)
     wider = problem.with_ranges({other: _widened(low, high) for other, low, high in bounds})
     refit = wider.fitter.fit(wider.likelihood, best, far=False)
-    wider_axis = _axis(wider, name, problem.quantities(best)[name].to_numpy())
+    wider_axis = _axis(wider, name, problem.quantities(best)[name].to_numpy(), axis.rtol)
     seed = ProfilePoint(wider_axis.position(refit.estimates), refit)
     values = [axis.value(lower), axis.value(upper)]
     if np.isfinite(seed.x + seed.objective):

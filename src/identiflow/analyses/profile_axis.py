@@ -6,13 +6,15 @@ from typing import Protocol
 
 import numpy as np
 
+from identiflow.analyses.noise import standardised_residuals
 from identiflow.analyses.problem import Problem
 from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
 from identiflow.engine.optimiser import Penalty
 from identiflow.engine.quantities import Quantity
+from identiflow.engine.solver import RTOL
 
-_TOLERANCE = 1e-5  # of −2 log L
+_TOLERANCE = 1e-4  # of −2 log L, which is to be compared with thresholds of 3.84 and more
 _STIFFNESS = 100.0  # the penalty for missing a target by the whole distance asked
 
 
@@ -26,11 +28,35 @@ class ProfilePoint:
         return self.fit.objective
 
 
+def _tolerance(far: bool) -> float:
+    """A fit from far away only has to show whether another valley is clearly lower."""
+    return 100 * _TOLERANCE if far else _TOLERANCE
+
+
+def sufficient_rtol(problem: Problem, best: Array) -> float:
+    """The loosest solver tolerance whose error at the best fit is negligible beside the data's noise."""
+    exact = problem.predict(best)
+    objective, noises = problem.objective(exact), problem.fitted_noises(exact)
+    for rtol in (1e-4, 1e-5, 1e-6):
+        rough = problem.solver.solve(best, rtol)[0][0]
+        errors = [
+            standardised_residuals(noises[name], rough[rows], exact[rows])
+            for name, rows in problem.observations.slices.items()
+        ]
+        if (
+            np.linalg.norm(np.concatenate(errors)) < 2 * _TOLERANCE
+            and abs(problem.objective(rough) - objective) < 2 * _TOLERANCE
+        ):
+            return rtol
+    return RTOL
+
+
 class Axis(Protocol):
     """A quantity on the scale along which it is profiled."""
 
     lower: float
     upper: float
+    rtol: float
 
     def position(self, point: Array) -> float: ...
 
@@ -46,8 +72,8 @@ class Axis(Protocol):
 
 
 class ParameterAxis:
-    def __init__(self, problem: Problem, name: str) -> None:
-        self.problem, self.index = problem, problem.names.index(name)
+    def __init__(self, problem: Problem, name: str, rtol: float) -> None:
+        self.problem, self.index, self.rtol = problem, problem.names.index(name), rtol
         self.lower, self.upper = self.position(problem.scale.lower), self.position(problem.scale.upper)
 
     def position(self, point: Array) -> float:
@@ -61,11 +87,16 @@ class ParameterAxis:
 
     def fit_at(self, x: float, start: Array, distance: float, far: bool = False) -> ProfilePoint:
         problem = self.problem
-        u = problem.scale.to_search(start)
-        u[self.index] = x
-        start = problem.scale.to_natural(u)
         return ProfilePoint(
-            x, problem.fitter.fit(problem.likelihood, start, far=far, hold=self.index, tolerance=_TOLERANCE)
+            x,
+            problem.fitter.fit(
+                problem.likelihood,
+                start,
+                far=far,
+                hold=(self.index, x),
+                rtol=self.rtol,
+                tolerance=_tolerance(far),
+            ),
         )
 
     def is_cornered(self, point: Array, outwards: int, stuck: bool = False) -> bool:
@@ -82,9 +113,11 @@ class ComputedAxis:
     upper = math.asinh(1e12)  # a quantity that grows this far has no limit
     lower = -upper
 
-    def __init__(self, problem: Problem, quantity: Quantity, typical: float, nonnegative: bool) -> None:
+    def __init__(
+        self, problem: Problem, quantity: Quantity, typical: float, nonnegative: bool, rtol: float
+    ) -> None:
         self.problem, self.quantity, self.nonnegative = problem, quantity, nonnegative
-        self.unit = 1e-3 * typical
+        self.unit, self.rtol = 1e-3 * typical, rtol
 
     def position(self, point: Array) -> float:
         value = self.quantity.evaluate(point[np.newaxis], np.zeros((1, len(point))))[0][0]
@@ -103,7 +136,9 @@ class ComputedAxis:
         slack = self.unit * math.cosh(x) * min(max(distance, 1e-6), 1.0)
         beyond = 1.1 if abs(x) >= self.upper else 1.0  # so that the axis' end is reached despite the miss
         penalty = Penalty(self.quantity.kernel, beyond * self.unit * math.sinh(x), _STIFFNESS / slack**2)
-        fit = problem.fitter.fit(problem.likelihood, start, far=far, penalty=penalty, tolerance=_TOLERANCE)
+        fit = problem.fitter.fit(
+            problem.likelihood, start, far=far, penalty=penalty, rtol=self.rtol, tolerance=_tolerance(far)
+        )
         return ProfilePoint(self.position(fit.estimates), fit)
 
     def is_cornered(self, point: Array, outwards: int, stuck: bool = False) -> bool:

@@ -1,6 +1,7 @@
 """A profile likelihood as the lower envelope of branches from every good mode."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,19 @@ _CLEARLY_LOWER = 0.05  # in −2 log L
 _TIE = 1e-4
 
 
+class Fits(NamedTuple):
+    """Best first."""
+
+    points: Array
+    objectives: Array
+
+    @classmethod
+    def within(cls, threshold: float, problem: Problem, table: pd.DataFrame) -> Self:
+        objectives = table["objective"].to_numpy(dtype=float)
+        order = np.argsort(objectives, kind="stable")[: np.sum(objectives <= threshold)]
+        return cls(problem.points_in(table)[order], objectives[order])
+
+
 class Envelope:
     """Walks from the best fit and from every other mode, then challenges each limit from other starts.
 
@@ -29,25 +43,27 @@ class Envelope:
         self,
         problem: Problem,
         walker: Walker,
-        good: pd.DataFrame,
-        witnesses: pd.DataFrame,
+        good: Fits,
+        witnesses: Fits,
         rng: np.random.Generator,
     ) -> None:
         self.problem, self.walker, self.axis = problem, walker, walker.axis
         self.branches: list[Branch] = []
         self.unsettled: set[float] = set()  # limits that a challenger beat when no more branches were allowed
-        points, objectives = problem.points_in(good), good["objective"].to_numpy()
+        points, objectives = good
         modes = _distinct_optima(objectives)[:_MOST_MODES]
         for point, objective in zip(points[modes], objectives[modes], strict=True):
             self.branches.append(walker.branch(self._seed(point, objective)))
         # Equally good fits may still be separate modes, as when two rates can be swapped.
-        for point, objective in zip(points[:1000], objectives, strict=False):
+        _, different = np.unique(problem.scale.to_unit(points).round(3), axis=0, return_index=True)
+        different = np.sort(different)[:1000]
+        for point, objective in zip(points[different], objectives[different], strict=True):
             if (
                 self._is_clearly_below(objective, self.axis.position(point))
                 and len(self.branches) < _MOST_BRANCHES
             ):
                 self.branches.append(walker.branch(self._seed(point, objective)))
-        for point, objective in zip(problem.points_in(witnesses), witnesses["objective"], strict=True):
+        for point, objective in zip(*witnesses, strict=True):
             x = self.axis.position(point)
             if np.isfinite(x) and self._is_left_out(objective, x) and len(self.branches) < _MOST_BRANCHES:
                 self.branches.append(walker.branch(self._seed(point, objective)))
@@ -116,8 +132,9 @@ class Envelope:
     def _challenge_limits(self, challengers: Sequence[Array]) -> None:
         """A walk can follow a valley that is no longer the lowest, and so close an interval too early."""
         tried: set[float] = set()
-        while untried := [each for each in self._open_limits() if each[0].x not in tried]:
-            limit, outwards, width = untried[0]
+        waiting = list(self._open_limits())
+        while waiting:
+            limit, outwards, width = waiting.pop(0)
             tried.add(limit.x)
             for start in challengers:
                 rival = self.axis.fit_at(limit.x, start, 0.02 * width, far=True)
@@ -125,6 +142,7 @@ class Envelope:
                 if near and rival.objective < limit.objective - _CLEARLY_LOWER:
                     if len(self.branches) < _MOST_BRANCHES:
                         self.branches.append(self.walker.branch(rival))
+                        waiting = [each for each in self._open_limits() if each[0].x not in tried]
                     else:
                         self.unsettled.add(limit.x)
                     break

@@ -7,6 +7,7 @@ evenly. Every point is a real fit, so a branch can lie above the true profile bu
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Literal
 
@@ -50,8 +51,11 @@ class Branch:
                 yield self._limit(first, first - 1, self.ends[0]), self._limit(last, last + 1, self.ends[1])
 
     def objective_at(self, x: float) -> float:
-        xs, objectives = zip(*((point.x, point.objective) for point in self.points), strict=True)
-        return float(np.interp(x, xs, objectives, left=np.inf, right=np.inf))
+        return float(np.interp(x, *self._curve, left=np.inf, right=np.inf))
+
+    @cached_property
+    def _curve(self) -> Array:
+        return np.array([[point.x for point in self.points], [point.objective for point in self.points]])
 
     def _limit(self, inner: int, outer: int, end_of_walk: End) -> Limit:
         if not 0 <= outer < len(self.points):

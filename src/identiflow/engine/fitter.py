@@ -1,5 +1,6 @@
 """The compiled optimiser, as Python calls it."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -65,24 +66,26 @@ class Fitter:
         start: Array,
         *,
         far: bool = True,
-        hold: int | None = None,
+        hold: tuple[int, float] | None = None,
         penalty: Penalty = NO_PENALTY,
+        rtol: float = RTOL,
         tolerance: float = 1e-6,
         max_iterations: int = 1000,
     ) -> LocalFit:
-        """The local optimum below `start`. Parameter number `hold` stays where it starts."""
+        """The local optimum below `start`. `hold` keeps one parameter at a place on the search scale."""
         search = self._search
         search.u[:] = self._scale.to_search(start)
         search.lower[:], search.upper[:] = self._scale.box
         if hold is not None:
-            search.lower[hold] = search.upper[hold] = search.u[hold]
+            index, place = hold
+            search.lower[index] = search.upper[index] = search.u[index] = place
         # Each fit estimates the noise from the same beginning, whatever was fitted before it.
         fit = Fit(
             self._solver.plain, self._solver.tangent, data._replace(level=data.level.copy()), search, penalty
         )
-        objective, status, iterations = minimise(fit, RTOL, tolerance, max_iterations, far)
+        objective, status, iterations = minimise(fit, rtol, tolerance, max_iterations, far)
         predicted = (
-            search.predicted[:-1].copy() if np.isfinite(objective) else np.full_like(data.observed, np.nan)
+            search.predicted[:-1].copy() if math.isfinite(objective) else np.full_like(data.observed, np.nan)
         )
-        outcome = _STATUSES[status] if np.isfinite(objective) else "failed"
+        outcome = _STATUSES[status] if math.isfinite(objective) else "failed"
         return LocalFit(self._scale.to_natural(search.u), objective, predicted, outcome, iterations)

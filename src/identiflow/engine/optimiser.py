@@ -77,7 +77,7 @@ def minimise(
     little have repeatedly gained nothing. It begins with rough solves, and from `far` away with firm damping.
     """
     s = fit.search
-    rough = s.exact_sensitivities
+    rough = s.exact_sensitivities and rtol < _ROUGH_RTOL
     damping = 1e-3 if far else 1e-7
     overshoots = 0.0  # the recent share of steps that had to be shortened
     fill(s.secant.curvature, 0.0)

@@ -36,11 +36,11 @@ class SearchScale:
         return self.box[1] - self.box[0]
 
     def to_search(self, values: Array) -> Array:
-        return np.log(values.clip(self.lower, self.upper) + self.offset)
+        return np.log(self._clipped(values) + self.offset)
 
     def to_natural(self, u: Array) -> Array:
         """The ends of the range come back exactly."""
-        inside = (np.exp(u) - self.offset).clip(self.lower, self.upper)
+        inside = self._clipped(np.exp(u) - self.offset)
         low, high = self.box
         return np.where(u <= low, self.lower, np.where(u >= high, self.upper, inside))
 
@@ -68,3 +68,6 @@ class SearchScale:
 
     def at_bound(self, values: Array) -> NDArray[np.bool_]:
         return np.abs(self.to_unit(values) - 0.5) >= 0.5 - 1e-12
+
+    def _clipped(self, values: Array) -> Array:
+        return np.minimum(np.maximum(values, self.lower), self.upper)  # much quicker than np.clip when short
