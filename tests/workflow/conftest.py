@@ -1,4 +1,4 @@
-"""Folders in which the real workflow runs, as real processes, from a private copy of the project."""
+"""Folders in which the real workflow runs, as real processes."""
 
 import os
 import re
@@ -52,11 +52,19 @@ claims:
 class Folder:
     """A user's folder. `done` names the jobs that the latest command ran, as <study>/<scenario>/<rule>."""
 
-    def __init__(self, path, project):
-        self.path, self.project, self.done = path, project, set()
+    def __init__(self, path):
+        self.path, self.project, self.done = path, ROOT, set()
 
     def __truediv__(self, name):
         return self.path / name
+
+    def use_copy_of_project(self, copy):
+        """One that a test may change. Numba would compile the engine anew for it, so no job should run."""
+        for name in ("src", "scripts", "workflow", "profiles", "config"):
+            shutil.copytree(ROOT / name, copy / name)
+        for name in ("Snakefile", "environment.yml"):
+            shutil.copy(ROOT / name, copy)
+        self.project = copy
 
     def edit(self, name, old, new):
         file = self.path / name
@@ -111,17 +119,7 @@ class Folder:
 
 
 @pytest.fixture(scope="session")
-def project(tmp_path_factory):
-    copy = tmp_path_factory.mktemp("project")
-    for name in ("src", "scripts", "workflow", "profiles", "config", "data"):
-        shutil.copytree(ROOT / name, copy / name)
-    for file in filter(Path.is_file, ROOT.glob("[!.]*")):
-        shutil.copy2(file, copy)
-    return copy
-
-
-@pytest.fixture(scope="session")
-def new_folder(tmp_path_factory, project):
+def new_folder(tmp_path_factory):
     """Makes a folder with model.yaml, cases.csv, flu.yaml (every step) and fit.yaml (one step)."""
 
     def make(path=None):
@@ -131,7 +129,7 @@ def new_folder(tmp_path_factory, project):
         (path / "model.yaml").write_text(MODEL)
         (path / "flu.yaml").write_text(STUDY)
         (path / "fit.yaml").write_text(FIT_ONLY)
-        return Folder(path, project)
+        return Folder(path)
 
     return make
 
@@ -152,4 +150,4 @@ def original(new_folder):
 @pytest.fixture
 def finished(original, tmp_path):
     """A copy of it, in another place."""
-    return Folder(shutil.copytree(original.path, tmp_path / "copy"), original.project)
+    return Folder(shutil.copytree(original.path, tmp_path / "copy"))

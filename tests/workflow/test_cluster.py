@@ -30,7 +30,7 @@ def test_slurm_gives_the_tables_of_a_local_run(folder, original):
     assert folder.tables() == original.tables()
     submitted = [" ".join(job) for number, job in slurm_jobs().items() if number not in earlier]
     assert sum("rule_fit_chunk" in job for job in submitted) == 2
-    assert any("group_conclusions" in job for job in submitted)
+    assert any("conclusions_figures_fisher_predictions_verdicts" in job for job in submitted)
     assert not any(f"rule_{local}" in job for job in submitted for local in ("ingest", "report", "verdicts"))
 
 

@@ -19,7 +19,8 @@ def with_algebra(steps):
     return jobs(f"structural {steps}") | {"flu/algebra/structural", "flu/algebra/verdicts"}
 
 
-def test_new_dates_another_place_and_another_chunk_size_change_nothing(finished):
+def test_new_dates_another_place_and_another_chunk_size_change_nothing(finished, tmp_path):
+    finished.use_copy_of_project(tmp_path / "project")
     for file in [*finished.path.glob("*.*"), *finished.project.glob("scripts/*.py")]:
         file.touch()
     assert "Nothing to be done" in finished.identiflow("run", "flu.yaml", "--chunk-size", "2")
@@ -58,7 +59,7 @@ def test_an_edit_reruns_what_depends_on_it_even_if_the_file_looks_old(finished, 
     [("analyses/sobol.py", jobs("sensitivity")), ("symbolic/rank.py", with_algebra(""))],
 )
 def test_a_change_of_the_library_reruns_the_steps_that_import_it(finished, tmp_path, module, expected):
-    finished.project = shutil.copytree(finished.project, tmp_path / "project")
+    finished.use_copy_of_project(tmp_path / "project")
     with (finished.project / "src/identiflow" / module).open("a") as file:
         file.write("CHANGED = True\n")
     assert finished.pending() == expected

@@ -8,8 +8,6 @@ rule design:
     log:
         "logs/{study}/{scenario}/design.log",
     priority: 1
-    group:
-        "after_fit"
     conda:
         ENVIRONMENT
     resources:

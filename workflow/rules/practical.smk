@@ -8,7 +8,7 @@ rule fisher:
     log:
         "logs/{study}/{scenario}/fisher.log",
     group:
-        "after_fit"
+        "conclusions"
     conda:
         ENVIRONMENT
     resources:

@@ -19,7 +19,7 @@ _FULL_BELOW = 1 << 20  # bytes
 def account_for_failure(plan: Plan, workflow: Any) -> str:
     """`workflow` is Snakemake's. Every line after the first is indented, or begins another error."""
     failed = [job for each in workflow.scheduler.failed for job in (each if each.is_group() else [each])]
-    reasons = {}
+    reasons: dict[tuple[str, str], str] = {}  # the log, by job and reason
     for job in sorted(failed, key=lambda job: str(job.log)):
         if reason := _reason(Path(job.log[0])):
             reasons.setdefault((_label(job), reason), job.log[0])

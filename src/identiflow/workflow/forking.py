@@ -8,6 +8,7 @@ container start in the ordinary way.
 import multiprocessing
 import os
 import runpy
+import sys
 import threading
 from collections.abc import Iterable
 from multiprocessing.connection import wait
@@ -33,7 +34,9 @@ def fork_scripts(scripts: Iterable[Path]) -> None:
     modules |= {later for module, later in _IMPORTED_ON_FIRST_USE.items() if module in modules}
     os.environ.update(dict.fromkeys(_THREAD_COUNTS, "1"))
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["snakemake.cli", *sorted(modules), "identiflow.workflow.preloaded"])
+    # Each fork imports Snakemake's console command again, unless it was started by `python -m`.
+    modules.add("snakemake.iocontainers" if sys.modules["__main__"].__spec__ else "snakemake.cli")
+    context.set_forkserver_preload(["snakemake.logging", *sorted(modules), "identiflow.workflow.preloaded"])
     ordinarily, reaping = PythonScript.execute_script, threading.Lock()
 
     def execute_script(script: Any, file: str, edit: bool = False) -> None:
@@ -48,4 +51,4 @@ def fork_scripts(scripts: Iterable[Path]) -> None:
         if process.exitcode:
             raise CalledProcessError(process.exitcode, file)
 
-    PythonScript.execute_script = execute_script  # type: ignore[method-assign,assignment]
+    PythonScript.execute_script = execute_script

@@ -1,5 +1,6 @@
 """Running the Snakefile from any folder."""
 
+import errno
 import hashlib
 import json
 import os
@@ -74,10 +75,11 @@ def _follow(lines: Iterable[str], progress: Callable[[str], object], directory: 
     """Pass on the progress, and return what to say if the run fails."""
     errors: list[str] = []
     latest: deque[str] = deque(maxlen=8)
-    in_error = locked = False
+    in_error = locked = full = False
     for line in map(str.rstrip, lines):
         in_error = line.startswith("error: ") or (in_error and line.startswith("  "))
         locked |= "LockException" in line
+        full |= any(os.strerror(code) in line for code in (errno.ENOSPC, errno.EDQUOT))
         latest.extend([line] if line else [])
         if in_error:
             errors.append(
@@ -85,6 +87,8 @@ def _follow(lines: Iterable[str], progress: Callable[[str], object], directory: 
             )
         elif _PROGRESS.match(line) or line.startswith("note: "):
             progress(line)
+    if full:  # Snakemake's own records cannot be written either
+        return f"{directory.absolute()}: No space left on device\n  Make room. {AGAIN}"
     if locked:
         locks = shlex.quote(str(directory / STATE.parent / "locks"))
         return (

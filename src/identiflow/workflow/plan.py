@@ -11,6 +11,13 @@ if TYPE_CHECKING:
     from identiflow.study.settings import Effort
 
 _WORDS = ("title", "description", "unit")
+_FOLLOWS = {
+    "fisher": ("fit",),
+    "monte_carlo": ("fit",),
+    "profile": ("fit",),
+    "design": ("fit",),
+    "predictions": ("fit", "profile"),
+}
 
 
 @dataclass(frozen=True)
@@ -39,17 +46,14 @@ class ScenarioPlan:
         return part
 
     def _steps_and_analyses(self, rule: str) -> tuple[list[str], list[str]]:
-        """The steps that a rule must know of, and the analyses whose settings it reads."""
-        match rule:
-            case "ingest":
-                return ["fit"], []
-            case "monte_carlo":  # its truth is the fit, if there is one
-                return [step for step in self.steps if step in ("fit", rule)], [rule]
-            case "design":
-                return [rule], [rule, "profile"]
-            case "verdicts" | "figures":
-                return self.steps, self.steps
-        return [rule], [rule]
+        """The steps that a rule must know of, and the analyses whose settings it may read."""
+        if rule == "ingest":
+            return ["fit"], []  # any step that needs data
+        followed = self.steps if rule in ("verdicts", "figures") else (*_FOLLOWS.get(rule, ()), rule)
+        steps = [step for step in self.steps if step in followed]
+        if rule == "design":  # it traces profiles of its own
+            return steps, [*steps, "profile"]
+        return steps, steps
 
     def _series(self, observable: str, rule: str) -> dict[str, Any]:
         """A file is named by its hash, so that it counts as changed only when its bytes have."""
