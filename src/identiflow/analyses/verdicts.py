@@ -169,7 +169,7 @@ def _from_profile(
             return "practically_nonidentifiable", (
                 f"The data allow {interval['pieces']} separate ranges of values and "
                 "cannot choose between them: "
-                f"{interval['piece_limits']}."
+                f"{_pieces(interval)}."
             )
         case Reading.HELD:
             return "practically_nonidentifiable", (
@@ -189,7 +189,7 @@ def _why_open(estimate: Mapping[str, Any], interval: Mapping[str, Any]) -> str:
     lower, upper = interval["lower"], interval["upper"]
     if interval["lower_end"] == interval["upper_end"]:
         if interval["pieces"] > 1:
-            return f"Values at both ends of its range fit the data: {interval['piece_limits']}."
+            return f"Values at both ends of its range fit the data: {_pieces(interval)}."
         return f"Every value that the ranges allow, {span(lower, upper)}, fits the data."
     side, limit, end = (
         ("upper", lower, upper) if interval["upper_end"] == "range" else ("lower", upper, lower)
@@ -202,6 +202,11 @@ def _why_open(estimate: Mapping[str, Any], interval: Mapping[str, Any]) -> str:
     if side == "lower" and 0 <= end <= 1e-3 * estimate["estimate"]:
         return f"The data allow values down to about 0; {known}."
     return f"The data give no {side} limit before the ranges end at {number(end)}; {known}."
+
+
+def _pieces(interval: Mapping[str, Any]) -> str:
+    limits = (piece.strip(" []").split(",") for piece in interval["piece_limits"].split(";"))
+    return ", or ".join(span(float(lower), float(upper)) for lower, upper in limits)
 
 
 def _held_by_range(estimate: Mapping[str, Any]) -> str:
