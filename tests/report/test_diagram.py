@@ -44,6 +44,7 @@ def test_the_arrows_add_up_to_the_equations(path):
         for _ in definitions:
             rate = rate.xreplace(definitions)
         assert rate.xreplace(point) == model.equations[state].xreplace(point)
+    assert set(model.new_infections) <= {flow.target for flow in find_flows(model) if flow.source}
     assert len(set(arrange(model.states, find_flows(model)).values())) == len(model.states)
 
 

@@ -121,11 +121,11 @@ def r0_formula(model: Model) -> dict[str, Any] | None:
     if formula is None or sympy.count_ops(formula) > _LONGEST_FORMULA:
         notes.insert(0, "It has no short formula, and is computed as the spectral radius of that matrix.")
         formula = None
-    tidy = formula if formula is None else formula.replace(lambda part: part.is_Mul, _with_sign_inside)
+    tidy = formula if formula is None else formula.replace(lambda part: part.is_Mul, with_sign_inside)
     return {
         "equations": [] if tidy is None else [Equation(setter.name(R0), setter.math(tidy))],
         "conditions": [
-            (setter.math(_with_sign_inside(value) if value.is_Mul else value), why)
+            (setter.math(with_sign_inside(value) if value.is_Mul else value), why)
             for value, why in found.conditions
         ],
         "notes": notes,
@@ -145,7 +145,7 @@ def _with_sign_outside(term: sympy.Expr) -> sympy.Expr:
     return term
 
 
-def _with_sign_inside(product: sympy.Expr) -> sympy.Expr:
+def with_sign_inside(product: sympy.Expr) -> sympy.Expr:
     """−(a − b) as b − a."""
     if product.args[0].is_negative:
         for factor in product.args:

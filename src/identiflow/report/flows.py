@@ -11,7 +11,9 @@ import sympy
 
 from identiflow.model.expressions import TIME
 from identiflow.model.model import Model
+from identiflow.report.equations import with_sign_inside
 
+_MOST_FACTORED = 60  # operations
 _TOTAL = 3  # a sum of this many states is a population, whose parts are not drawn as drivers
 
 
@@ -35,7 +37,7 @@ def find_flows(model: Model) -> list[Flow]:
         own = sympy.Symbol(source) if source else sympy.S.One
         terms_of_total = sympy.Add.make_args(sympy.expand_mul(total))
         per_head = bool(source) and all(own in sympy.Mul.make_args(term) for term in terms_of_total)
-        rate = sympy.factor_terms(sympy.expand_mul(total / own) if per_head else total)
+        rate = _shortest(sympy.expand_mul(total / own) if per_head else total)
         drivers = [state for state in terms.drivers(rate) if state != source and (source or state != target)]
         if len(drivers) >= _TOTAL and not (source and target):
             drivers = []
@@ -50,12 +52,15 @@ class _Terms:
         written = {sympy.Symbol(name): value for name, value in model.written.definitions.items()}
         for symbol, value in written.items():
             self.definitions[symbol] = _spelt_out(value, written)
-        # A sum, such as a population's total, keeps its name. A product may be a flow, and is spelt out.
-        self.products = {symbol: value for symbol, value in written.items() if not value.is_Add}
+
         self.states = {sympy.Symbol(state) for state in model.states}
         varying = self.states | {TIME}
         self.moving = varying | {
             name for name, value in self.definitions.items() if value.free_symbols & varying
+        }
+        # A sum, such as a population's total, keeps its name. A product may be a flow, and is spelt out.
+        self.products = {
+            name: value for name, value in written.items() if name in self.moving and not value.is_Add
         }
         # Signs are read at typical values. A parameter that is 0 there still has its arrow.
         self.typical = {
@@ -106,10 +111,10 @@ class _Terms:
 
     def _is_birth(self, moving: sympy.Expr, sums: list[sympy.Expr], own: sympy.Symbol) -> bool:
         """Births to a whole population, or slowed by crowding, are one inflow and move nobody."""
-        signs = {self._value(term.coeff(own)) > 0 for each in sums for term in each.args if term.has(own)}
-        if False in signs:
+        own_terms = [term for each in sums for term in each.args if term.has(own)]
+        if any(term.could_extract_minus_sign() for term in own_terms):
             return not moving.is_Add  # by itself, N − S holds births and deaths
-        return bool(signs) and not self.states.intersection(sympy.Mul.make_args(moving))
+        return bool(own_terms) and not self.states.intersection(sympy.Mul.make_args(moving))
 
     def _is_share(self, gain: sympy.Expr, loss: sympy.Expr, moving: sympy.Expr, source: str) -> bool:
         """Shedding at the rate ξ·I takes nobody out of I, although I also loses γ·I."""
@@ -125,6 +130,14 @@ class _Terms:
     def _value(self, coefficient: sympy.Expr) -> float:
         value = coefficient.xreplace(self.definitions).xreplace(self.typical).evalf()
         return float(value) if value.is_extended_real and value.is_number else 0.0
+
+
+def _shortest(rate: sympy.Expr) -> sympy.Expr:
+    forms = [sympy.factor_terms(rate)]
+    if sympy.count_ops(rate) <= _MOST_FACTORED and (factored := sympy.factor(rate)).is_Mul:
+        # `factor` writes 1 − θ as −(θ − 1).
+        forms.append(with_sign_inside(factored))
+    return min(forms, key=sympy.count_ops)
 
 
 def _spelt_out(expression: sympy.Expr, definitions: dict[sympy.Symbol, sympy.Expr]) -> sympy.Expr:

@@ -18,7 +18,15 @@ _KINDS = {
 
 def noise_kind(noise: Mapping[str, Any]) -> str:
     exponent = f" (exponent {noise['exponent']:g})" if noise["kind"] == "power" else ""
-    return _KINDS[noise["kind"]] + exponent
+    weight = noise.get("weight")
+    weighted = (
+        ""
+        if not weight
+        else " with variance in proportion to the series' mean"
+        if weight == "mean"
+        else f" with weight {weight:g}"
+    )
+    return _KINDS[noise["kind"]] + exponent + weighted
 
 
 def noise_level(noise: Mapping[str, Any]) -> str:

@@ -56,14 +56,25 @@ def _model(scenario: Scenario, observations: Observations | None) -> Iterator[st
     yield f"The model has {counted(len(model.states), 'ordinary differential equation')}{solved}."
     if model.infected:
         yield "R0 is the spectral radius of the next-generation matrix (van den Driessche and Watmough 2002)."
+    alike: dict[str, list[str]] = {}
     for series in observations.series if observations else ():
-        kind = model.observables[series.observable].kind
-        data = f"{counted(len(series.times), 'value')} of {series.observable} ({kind})"
+        sentence = "The data were {}."
         if simulation := scenario.data[series.observable].simulate:
             noise = _noise(simulation.noise.model_dump()) if simulation.noise else "no noise"
-            yield f"We simulated {data} at known parameter values, with {noise}."
-        else:
-            yield f"The data were {data}."
+            sentence = f"We simulated {{}} at known parameter values, with {noise}."
+        kind = model.observables[series.observable].kind
+        alike.setdefault(sentence, []).append(
+            f"{counted(len(series.times), 'value')} of {series.observable} ({kind})"
+        )
+    yield from (sentence.format(listed(data)) for sentence, data in alike.items())
+
+
+def _criterion(scenario: Scenario) -> str:
+    noises = [series.noise for series in scenario.data.values()]
+    if any(noise.objective == "gls" for noise in noises):
+        return "generalised least squares"
+    plain = len(noises) == 1 and noises[0].kind == "normal"
+    return "least squares" if plain else "maximum likelihood"
 
 
 def _noise(noise: Mapping[str, Any]) -> str:
@@ -98,11 +109,10 @@ def _fit(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str]:
         )
         for name, noise in noises.items()
     ]
-    gls = any(noise["objective"] == "gls" for noise in noises.values())
+
     yield (
         f"We estimated {counted(summary['n_parameters'], 'parameter')} within fixed ranges by "
-        f"{'generalised least squares' if gls else 'maximum likelihood'}, "
-        f"assuming independent {listed(assumed)}."
+        f"{_criterion(scenario)}, assuming independent {listed(assumed)}."
     )
     rule = (
         "inside the 95% likelihood threshold"
@@ -151,6 +161,9 @@ def _monte_carlo(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[str
         f"with {listed(dict.fromkeys(drawn))}, and fitted each from {start} "
         f"with {'the same optimiser' if same else _OPTIMISERS[settings.optimiser]}."
     )
+    if "fit" not in scenario.steps:
+        assumed = dict.fromkeys(noise_kind(series.noise.model_dump()) for series in scenario.data.values())
+        yield f"These fits were by {_criterion(scenario)} within fixed ranges, assuming {listed(assumed)}."
     relative = all(
         n["kind"] in ("relative", "lognormal") or n.get("exponent") == 1 for n in levels[0].values()
     )

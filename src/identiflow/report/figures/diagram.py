@@ -42,7 +42,7 @@ _COLUMNS = 6  # a longer chain turns back on the next row
 _ROW = 1.45  # inches
 _GAP = 0.82  # between two boxes: the room for an arrow and its label
 _HALF_HEIGHT = 0.17
-_LONGEST_LABEL = 11  # letters; a longer rate gets a number, and is spelt out beneath
+_LONGEST_LABEL = 10  # letters; a longer rate gets a number, and is spelt out beneath
 
 
 def compartment_diagram(model: Model) -> Figure | None:

@@ -69,8 +69,7 @@ class _Short(Formatter):
         return tick_labels([x])[0]
 
     def format_ticks(self, values: list[float]) -> list[str]:
-        step = abs(values[1] - values[0]) if len(values) > 1 else 0.0
-        return tick_labels([0.0 if abs(value) < 1e-9 * step else value for value in values])
+        return tick_labels(values)
 
 
 class _Even(MaxNLocator):
@@ -80,10 +79,11 @@ class _Even(MaxNLocator):
         axis = cast(Axis, self.axis)
         low, high = sorted(axis.get_view_interval())
         slack = 1e-9 * (high - low)
-        ticks = [tick for tick in self.tick_values(low, high) if low - slack <= tick <= high + slack]
+        every = [0.0 if abs(tick) < slack else tick for tick in self.tick_values(low, high)]
+        ticks = [tick for tick in every if low - slack <= tick <= high + slack]
         while axis is axis.axes.xaxis and len(ticks) > 1:
             room = width_of(axis.axes) * (ticks[1] - ticks[0]) / (high - low)
-            if room > LETTER * max(map(len, _Short().format_ticks(ticks))) + 0.03:
+            if room > LETTER * max(map(len, tick_labels(ticks))) + 0.03:
                 break
             ticks = ticks[::2] if len(ticks) > 2 else ticks[:1]
         return ticks

@@ -47,7 +47,13 @@ def intervals(findings: Mapping[str, Findings]) -> Figure | None:
     entries: dict[str, Any] = {}
     for index, (each, quantity) in enumerate(zip(axes, quantities, strict=True)):
         rows = {y: limits[quantity] for y, limits in enumerate(found.values()) if quantity in limits}
-        suited(each, "x", [row[side] for row in rows.values() for side in ("lower", "upper")])
+        ends_of_all = [row[side] for row in rows.values() for side in ("lower", "upper")]
+        suited(
+            each,
+            "x",
+            ends_of_all,
+            around=np.median(np.nan_to_num([row["estimate"] for row in rows.values()])),
+        )
         for label, colour in (("Profile interval", BLUE), ("Central 95% of refits", GREY)):
             if chosen := {y: row for y, row in rows.items() if row["method"] == label}:
                 lower, upper = ([row[side] for row in chosen.values()] for side in ("lower", "upper"))
