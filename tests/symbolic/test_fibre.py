@@ -48,6 +48,15 @@ def test_a_second_solution_is_shown_with_its_sign(structure):
     assert "negative a" in reason
 
 
+def test_a_second_solution_counts_only_where_the_quantity_is_real(structure):
+    model = structure.model({"x": "-a^2 * x"}, "x", {"x": 1}, derived={"log_a": "log(a)", "grown": "exp(a)"})
+    assert structure.verdicts(structure.of(model, deadline=5)) == {
+        "a": "local",
+        "log_a": "open",
+        "grown": "local",
+    }
+
+
 def test_functions_leave_the_global_verdict_open(structure):
     """The phase of a cosine is known only up to 2π."""
     result = structure.of(structure.model({"x": "cos(t + p)"}, "x"), deadline=60)

@@ -48,6 +48,15 @@ def sir(force="beta * I / N", susceptible="0", recovered="0", parameters=(), **r
     )
 
 
+def vectors(births):
+    return model(
+        {"b": births, "m": 1},
+        {"H": "V - H", "U": "b * (U + V) - m * U - U * H", "V": "U * H - m * V"},
+        {"H": "V", "V": "U * H"},
+        initial={"U": 4},
+    )
+
+
 @pytest.mark.parametrize(
     ("name", "expected"),
     [("bello_full", 0.733), ("bello_aquatic", 0.719), ("bello_adult", 0.709), ("kao_eisenberg", 1.327)],
@@ -188,6 +197,30 @@ def test_no_r0_without_infected_states():
         (sir("beta * (I + e) / N", "N - S", parameters={"e": 50}), 3, "from outside"),
         (sir("min(beta * I / N, c)", "N - S", parameters={"c": 1}), 3, None),
         (sir("beta * (1 - exp(-I / N))", "N - S"), 3, None),
+        # Slopes are taken towards positive numbers of infected.
+        (sir("beta * max(I, 0) / N", "N - S"), 3, None),
+        (sir("beta * max(0, I, I - 9) / N", "N - S"), 3, None),
+        (sir("min(beta * I, c * I) / N", "N - S", parameters={"c": 0.4}), 2, None),
+        (sir("beta * I / N + min(I, c)", "N - S", parameters={"c": 0}), 3, None),
+        (sir("beta * I^a / N", "N - S", parameters={"a": 1}), 3, None),
+        (sir("beta * (I + I^a) / N", "N - S", parameters={"a": {"range": [1, 4], "value": 2}}), 3, None),
+        # Constants at which a further total is conserved.
+        (sir(susceptible="-v * S", recovered="v * S", parameters={"v": 0}), 3, "declared initial"),
+        (
+            sir(susceptible="w * R", recovered="-w * R", parameters={"w": 0}, initial={"S": 600, "R": 400}),
+            1.8,
+            "declared initial",
+        ),
+        (vectors(births=1), 2, "declared initial"),
+        (vectors(births=0.5), 0, "dies out"),
+        (sir("beta * I / N / (1 + R)", "N - S", "-R - R^2"), 3, None),
+        # Imports that drain the susceptibles, and that share a factor with transmission.
+        (
+            model({"e": 0.1}, {"S": "1 - S - 3 * I * S - e", "I": "3 * I * S + e - I"}, {"I": "3 * I * S"}),
+            3,
+            "outside",
+        ),
+        (sir("beta * I / N + a * (I / N + e)", "N - S", parameters={"a": 0.2, "e": 1}), 4, "outside"),
     ],
 )
 def test_equilibria_and_conventions(case, expected, note):
@@ -204,6 +237,9 @@ def test_equilibria_and_conventions(case, expected, note):
         (sir("beta * I^a / N", parameters={"a": 0.9}), "no slope"),
         (sir("beta * sqrt(I) / N"), "no slope"),
         (sir(susceptible="1"), "does not exist"),
+        (vectors(births=2), "births exceed deaths"),
+        (sir("beta * I / N + w * R", recovered="-R", parameters={"w": 1}), "R is not listed"),
+        (model({}, {"I": "min(I, J) - I", "J": "I - J"}, {"I": "min(I, J)"}, ["I", "J"]), "no slope"),
         (sir(susceptible="S * (S - 10) * (N - S)"), "not unique"),
         (sir(infected=["I", "R"]), "nobody ever leaves R"),
         (model({"b": 2}, {"E": "b * I / 2 - E", "I": "E - I"}, {"E": "b * I"}, ["E", "I"]), "more of I"),

@@ -89,6 +89,42 @@ def test_changing_transmission_shows_in_prevalence(structure, transmission):
     assert structure.blind(structure.of(sir(structure, transmission))) == set()
 
 
+@pytest.mark.parametrize(
+    ("rate", "output", "hidden"),
+    [
+        ("a", "(x - 1 - a * t) * step(t - 1)", "a"),
+        ("a", "x + (x - 1 - a * t) * step(t - T)", "T"),
+        ("-a * x", "x + b * (x - exp(-a * t)) * step(t - 2)", "b"),
+    ],
+)
+def test_time_and_states_stay_in_step_across_a_switch(structure, rate, output, hidden):
+    """The term that is switched on is 0 along the solution."""
+    result = structure.of(structure.model({"x": rate}, output, {"x": 1}))
+    assert structure.verdicts(result)[hidden] in ("?", "none")
+
+
+def test_a_late_switch_with_a_quick_decay(structure):
+    ranges = {"T": {"range": [100, 200]}, "k": {"range": [2, 5]}}
+    model = sir(structure, "b * (1 - step(t - T) * (1 - exp(-k * (t - T))))", ranges)
+    assert structure.blind(structure.of(model)) == set()
+
+
+def test_fixing_a_fraction_at_one_has_a_caveat(structure):
+    model = structure.model({"x": "-(1 - p) * b * x"}, "x", {"x": 1}, {"p": {"range": [0, 1], "value": 1}})
+    remedies = structure.of(model).remedies
+    assert dict(zip(remedies.quantities, remedies.caveat, strict=True)) == {
+        "b": "",
+        "p": "Fixing p at its value of 1 may not be enough.",
+    }
+
+
+def test_which_parameters_stand_for_a_free_initial_value(structure):
+    shared = structure.model({"x": "-a * x", "z": "-z"}, "x", {"x": "i", "z": "i"})
+    assert structure.verdicts(structure.of(shared, initial="unknown"))["i"] == "?"
+    unused = structure.model({"x": "-a * x"}, {"y": "x", "relative": "x / i"}, {"x": "i"})
+    assert structure.verdicts(structure.of(unused, initial="unknown"))["i"] == "open"
+
+
 def test_the_start_matters_to_a_model_that_uses_time(structure):
     model = structure.model({"x": "a"}, "x - a * t", {"x": "b"})
     assert structure.blind(structure.of(model, study={"start": 0})) == {"a"}

@@ -26,6 +26,7 @@ from identiflow.symbolic.system import (
     Expressions,
     System,
     build_system,
+    exact,
     irrational_parts,
     is_piecewise_rational,
     symbols_in,
@@ -60,21 +61,31 @@ class _Question:
         start = scenario.start if isinstance(scenario.start, int | float) else 0
         # Without a range, a value would pass for a known constant.
         freed = {name: Parameter() for name in scenario.estimate if model.parameters[name].range is None}
-        model = replace(model, parameters={**model.parameters, **freed})
+        held = {
+            name: Parameter(value=parameter.value)
+            for name, parameter in model.parameters.items()
+            if name not in scenario.estimate
+        }
+        model = replace(model, parameters={**model.parameters, **freed, **held})
         if settings.initial == "declared":
             return cls(model, list(scenario.estimate), [], {}, list(scenario.data), start)
 
         free = with_free_initial_values(model)
-        starts = [*model.initial.values(), *(each.initial for each in model.observables.values())]
-        kept = [
-            *free.equations.values(),
-            *(x for o in free.observables.values() for x in (o.expression, o.initial)),
-        ]
-        replaced = (symbols_in(starts) - symbols_in(kept)) & set(map(sympy.Symbol, scenario.estimate))
+        starts = [*model.initial.values()]
+        starts += [o.initial for name, o in model.observables.items() if o != free.observables[name]]
+        uses = {name: symbols_in([each.expression, each.initial]) for name, each in free.observables.items()}
+        kept = symbols_in(free.equations.values()).union(*(uses[name] for name in scenario.data))
+        replaced = (symbols_in(starts) - kept) & set(map(sympy.Symbol, scenario.estimate))
         known = [free.initial[state].name for state in settings.known_initial]
         unknowns = [name for name in scenario.estimate if sympy.Symbol(name) not in replaced]
         unknowns += [symbol.name for symbol in free.initial.values() if symbol.name not in known]
-        aliases = {value: free.initial[state] for state, value in model.initial.items() if value in replaced}
+        aliases = {
+            value: free.initial[state]
+            for state, value in model.initial.items()
+            if value in replaced and list(model.initial.values()).count(value) == 1
+        }
+        usable = {name: each for name, each in free.observables.items() if not uses[name] & replaced}
+        free = replace(free, observables=usable)
         return cls(free, unknowns, known, aliases, list(scenario.data), start)
 
     def system(self, also_observed: tuple[str, ...] = ()) -> System:
@@ -148,13 +159,14 @@ def _reason(quantity: Quantity, near: Finding, far: Finding, test: RankTest) -> 
 
 def _fixes(question: _Question, probe: Probe, influence: Mapping[str, float]) -> Iterator[tuple[Any, ...]]:
     unknowns = probe.point.system.unknowns
-    # A quantity fixed at 0 stays 0 under any scaling, so it pins nothing down.
-    zero = {symbol for symbol in unknowns if question.model.parameters[symbol.name].value == 0}
-    preferred = sorted(unknowns, key=lambda symbol: (symbol in zero, influence.get(symbol.name, np.inf)))
+    special = _special_values(question.model, probe.point.system)
+    preferred = sorted(unknowns, key=lambda symbol: (symbol in special, influence.get(symbol.name, np.inf)))
     blind = _moved(probe)
     for chosen in islice(sets_to_fix(probe, preferred), MAX_SETS_TO_FIX):
         names = [symbol.name for symbol in unknowns if symbol in chosen]
-        caveats = [f"Fixing {s} at its value of 0 may not be enough." for s in chosen if s in zero]
+        caveats = [
+            f"Fixing {s} at its value of {special[s]:g} may not be enough." for s in chosen if s in special
+        ]
         caveats += ["More may need fixing, as the rank is undetermined."] if probe.cause else []
         resolves = [] if probe.cause else [name for name in blind if name not in names]
         yield (
@@ -164,6 +176,18 @@ def _fixes(question: _Question, probe: Probe, influence: Mapping[str, float]) ->
             SEPARATOR.join(resolves),
             " ".join(caveats),
         )
+
+
+def _special_values(model: Model, system: System) -> dict[sympy.Symbol, float]:
+    """Declared values that remove terms, as 0 does, and 1 in 1 - p. Fixing there may pin nothing down."""
+    sums = {each for expression in system.expressions for each in expression.atoms(sympy.Add)}
+    sums = {each for each in sums if len(each.free_symbols) == 1}
+    return {
+        symbol: value
+        for symbol in system.unknowns
+        if (value := model.parameters[symbol.name].value) is not None
+        and any(each.xreplace({symbol: exact(value)}) == 0 for each in (symbol, *sums))
+    }
 
 
 def _observations(

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
@@ -35,7 +36,7 @@ def find_equilibrium(
     for block in blocks({state: equation.free_symbols for state, equation in equations.items()}):
         system = {state: equations[state].xreplace(values) for state in block}
         linear = all(degree(equation, block) <= 1 for equation in system.values())
-        values |= _solve_affine(system, start) if linear else _persistent_root(system, domain)
+        values |= _solve_affine(system, start, domain) if linear else _persistent_root(system, domain)
         for state in sorted(block, key=lambda state: state not in wanted):
             factors = sympy.Mul.make_args(values[state])
             core = sympy.Mul(*(factor for factor in factors if not domain.plainly_nonnegative(factor)))
@@ -49,29 +50,47 @@ def find_equilibrium(
     )
 
 
+def conserved_totals(rates: Values) -> int:
+    """How many independent weighted sums of the states never change."""
+    return len(rates) - _flows([rate.expand() for rate in rates.values()]).rank()
+
+
+def _flows(rates: list[sympy.Expr]) -> DomainMatrix:
+    """A row for each term, with its coefficient in each of the expanded rates."""
+    terms: dict[sympy.Expr, dict[int, sympy.Expr]] = {}
+    for column, rate in enumerate(rates):
+        for term, coefficient in rate.as_coefficients_dict().items():
+            if coefficient:
+                terms.setdefault(term, {})[column] = sympy.QQ.convert(coefficient)
+    return DomainMatrix(dict(enumerate(terms.values())), (len(terms), len(rates)), sympy.QQ)
+
+
 def _with_conservation_laws(rates: Values, start: Values) -> Values:
     """Each conserved total replaces an equation that it makes redundant: the furthest downstream."""
     order = blocks({state: rate.free_symbols for state, rate in rates.items()})
     states = [state for block in reversed(order) for state in block]
-    terms: dict[sympy.Expr, dict[int, sympy.Expr]] = {}
-    for column, state in enumerate(states):
-        for term, coefficient in rates[state].as_coefficients_dict().items():
-            if coefficient:
-                terms.setdefault(term, {})[column] = sympy.QQ.convert(coefficient)
-    flows = DomainMatrix(dict(enumerate(terms.values())), (len(terms), len(states)), sympy.QQ)
-    laws, pivots = flows.nullspace().rref()
+    laws, pivots = _flows([rates[state] for state in states]).nullspace().rref()
     totals = laws.to_Matrix() * sympy.Matrix(len(states), 1, [state - start[state] for state in states])
     return rates | {states[pivot]: total for pivot, total in zip(pivots, totals, strict=True)}
 
 
-def _solve_affine(system: Values, start: Values) -> Values:
+def _solve_affine(system: Values, start: Values, domain: Domain) -> Values:
     if len(system) > MAX_LINEAR_BLOCK:
         raise _left_open(system, "is too large a system to solve")
     if solution := solve_linear(system):
+        if all(value == 0 for value in solution.values()) and _can_grow(system, domain):
+            raise _left_open(system, "does not exist where births exceed deaths")
         return solution
     if all(equation.expand() == 0 for equation in system.values()):
         return {state: start[state] for state in system}
     raise _left_open(system, "does not exist or is not unique")
+
+
+def _can_grow(system: Values, domain: Domain) -> bool:
+    """Whether 0 is an unstable state of these linear rates somewhere in the ranges."""
+    slopes = [[domain.samples(rate.diff(state)) for state in system] for rate in system.values()]
+    matrices = np.moveaxis(np.array(slopes), 2, 0)
+    return any(np.isfinite(each).all() and np.linalg.eigvals(each).real.max() > 0 for each in matrices)
 
 
 def _persistent_root(system: Values, domain: Domain) -> Values:
@@ -86,6 +105,10 @@ def _persistent_root(system: Values, domain: Domain) -> Values:
         if len(root) == len(unknowns)
     ]
     roots = [root for root in roots if any(value != 0 for value in root.values())]
+    empty = dict.fromkeys(system, sympy.S.Zero)
+    impossible = (any(x != 0 and domain.plainly_nonnegative(-x) for x in root.values()) for root in roots)
+    if roots and all(impossible) and all(rate.xreplace(empty) == 0 for rate in system.values()):
+        return empty
     if len(roots) > 1:
         roots = [root for root in roots if _can_be_nonnegative(root, domain)]
     if len(roots) != 1:

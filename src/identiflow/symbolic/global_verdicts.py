@@ -43,25 +43,27 @@ class GlobalVerdicts:
     def of(self, quantity: Quantity) -> Finding:
         """For a quantity that is locally identifiable."""
         if quantity.equivalent:
-            return self.of_function(quantity.parts[0])
+            return self.of_function(quantity.parts[0], quantity.branches)
         if all(self.is_unique(part) for part in quantity.parts):
             return Finding("identifiable")
         cause = "it is not a rational function of globally identifiable quantities"
         return Finding("undetermined", self.cause or cause)
 
-    def of_function(self, function: sympy.Expr) -> Finding:
-        """For a rational function that is locally identifiable."""
+    def of_function(self, function: sympy.Expr, needs: Sequence[sympy.Expr] = ()) -> Finding:
+        """For a rational function that is locally identifiable, among solutions where `needs` are real."""
         if self.is_unique(function):
             return Finding("identifiable")
         if self.cause:
             return Finding("undetermined", self.cause)
         if self._twins is None:
             self._twins = self._find_twins()
-            return self.of_function(function)
+            return self.of_function(function, needs)
         if isinstance(self._twins, str):
             return Finding("undetermined", self._twins)
         if others := self._twins.differing(function):
-            return Finding("nonidentifiable", _example(self._twins.point, others))
+            if others := [other for other in others if _is_real(needs, other)]:
+                return Finding("nonidentifiable", _example(self._twins.point, others))
+            return Finding("undetermined", "other solutions exist, but it has no real value at those found")
         return Finding("undetermined", "other solutions exist, but at the point tested none of them is real")
 
     def is_unique(self, function: sympy.Expr) -> bool:
@@ -86,6 +88,11 @@ class GlobalVerdicts:
                 self._fibres = self._solve()
         except (UndecidedError, ZeroDivisionError) as error:
             return f"other solutions exist that may be complex, and {str(error) or 'the test met a pole'}"
+
+
+def _is_real(functions: Sequence[sympy.Expr], point: Point) -> bool:
+    values = {symbol: sympy.Float(value) for symbol, value in point.values.items()}
+    return all(sympy.N(function.xreplace(values)).is_real for function in functions)
 
 
 def _example(point: Point, others: Sequence[Point]) -> str:

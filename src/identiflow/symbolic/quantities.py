@@ -45,7 +45,7 @@ def _quantity(name: str, inputs: list[sympy.Expr], closed: bool, available: set[
     if any(each.has(sympy.zoo, sympy.nan, sympy.I) for each in inputs):
         return Quantity(name, (), False, obstacle="the known values leave it undefined")
     if closed and not irrational_parts([core := _core(inputs[0], nonnegative=name == R0)]):
-        return Quantity(name, (core,), True)
+        return Quantity(name, (core,), True, (inputs[0],))
     parts = tuple(dict.fromkeys(part for each in inputs for part in _rational_parts(each)))
     if not closed:
         return Quantity(name, parts, False)

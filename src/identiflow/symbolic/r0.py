@@ -11,8 +11,15 @@ import sympy
 from identiflow.errors import InputError
 from identiflow.model.expressions import TIME
 from identiflow.model.model import Model
-from identiflow.symbolic.equilibrium import MAX_LINEAR_BLOCK, Equilibrium, Values, find_equilibrium
-from identiflow.symbolic.linearisation import Linearisation, blocks, degree, solve_linear
+from identiflow.symbolic.equilibrium import (
+    MAX_LINEAR_BLOCK,
+    Equilibrium,
+    Values,
+    conserved_totals,
+    find_equilibrium,
+)
+from identiflow.symbolic.invasion import Invasion
+from identiflow.symbolic.linearisation import blocks, degree, solve_linear
 from identiflow.symbolic.signs import Domain
 
 MAX_ENTRY_STATES = 6  # with more states receiving new infections, no formula is sought
@@ -23,6 +30,10 @@ _AVERAGED = (
     "the threshold of the periodic model can differ from it."
 )
 _FROZEN = "Rates that change with time are held at their values at t = 0, so R0 describes that moment only."
+_NO_CYCLE = (
+    "R0 is 0, as no chain of infection is complete at the disease-free equilibrium. "
+    "If a population dies out there, give its size under `disease_free`."
+)
 
 Entries = dict[tuple[int, int], sympy.Expr]
 
@@ -58,6 +69,8 @@ def reproduction_number(model: Model) -> ReproductionNumber | None:
     initial = {state: model.initial[state.name] for state in rates}
     gains, losses = (_substituted(m, initial, domain) for m in (gains, losses))
     _check_split(gains, losses, model.infected, domain)
+    if formula == 0:
+        notes.append(_NO_CYCLE)
     size = len(model.infected)
     return ReproductionNumber(
         formula=None if formula is None else formula.xreplace(initial),
@@ -72,7 +85,7 @@ def reproduction_number(model: Model) -> ReproductionNumber | None:
 def _linearised(model: Model, domain: Domain, notes: list[str]) -> tuple[Entries, Entries, Values]:
     """F and V, and the rates of the other states, where nobody is infected."""
     column = {sympy.Symbol(state): index for index, state in enumerate(model.infected)}
-    linearise = Linearisation(column)
+    linearise = Invasion(column, domain)
     gains: Entries = {}
     losses: Entries = {}
     imports = []
@@ -96,30 +109,61 @@ def _linearised(model: Model, domain: Domain, notes: list[str]) -> tuple[Entries
     }
     if not imports:
         return gains, losses, rates
-    off = _import_switches(imports, gains, model)
+    terms = [term for inflow in imports for term in sympy.Add.make_args(domain.settled(inflow).expand())]
+    terms = [term for term in terms if term.xreplace(domain.zeros) != 0]
+    # States that the infected fill and never drain, such as a reservoir of pathogen.
+    fed = {
+        state
+        for state in rates
+        if (slopes := linearise(model.equations[state.name])[1].values())
+        and all(x.real > 0 for s in slopes for t in sympy.Add.make_args(s) for x in domain.samples(t))
+    }
+    off = _import_switches(terms, gains, losses, rates, fed)
     notes.append("R0 leaves out infections that arrive from outside the model.")
-    rates = {state: rate.xreplace(off) for state, rate in rates.items()}
+    for state, rate in rates.items():
+        drains = sympy.Add.make_args((-rate).expand())
+        rates[state] = (rate + sympy.Add(*(t for t in terms if t in drains))).xreplace(off)
     return _substituted(gains, off, domain), _substituted(losses, off, domain), rates
 
 
-def _import_switches(imports: list[sympy.Expr], gains: Entries, model: Model) -> Values:
-    """Parameters to set to 0, so that outside infection does not drain the disease-free susceptibles."""
-    states = set(map(sympy.Symbol, model.states))
+def _import_switches(
+    terms: list[sympy.Expr], gains: Entries, losses: Entries, rates: Values, fed: set[sympy.Symbol]
+) -> Values:
+    """Parameters to set to 0, so that outside infection does not drain the disease-free susceptibles.
+
+    Of a term's parameters, it is the one that the rest of the model uses least.
+    """
+
+    def uses(symbol: sympy.Symbol) -> tuple[int, int, str]:
+        entries = [*gains.values(), *losses.values()]
+        return (
+            sum(x.count(symbol) for x in entries),
+            sum(x.count(symbol) for x in rates.values()),
+            symbol.name,
+        )
+
+    def sources(term: sympy.Expr) -> list[str]:
+        return sorted(state.name for state in fed if term.xreplace({state: sympy.S.Zero}) == 0)
+
     off: Values = {}
-    for inflow in imports:
-        for term in sympy.Add.make_args(inflow.expand()):
-            if not term.xreplace(off).free_symbols & states:
-                continue
-            for symbol in sorted(term.free_symbols - states - {TIME}, key=str):
-                trial = off | {symbol: sympy.S.Zero}
-                if term.xreplace(trial) == 0 and all(gain.xreplace(trial) != 0 for gain in gains.values()):
-                    off = trial
-                    break
-            else:
-                raise InputError(
-                    f"R0 needs a disease-free state, but {term} infects without any infected",
-                    hint="Give that source a parameter of its own, which R0 will then take as 0.",
-                )
+    for term in sorted(terms, key=lambda term: (sources(term), len(term.free_symbols), str(term))):
+        if not term.xreplace(off).free_symbols & rates.keys():
+            continue
+        if names := sources(term):
+            raise InputError(
+                f"R0 would miss the infections {term}, as {names[0]} is not listed under `infected`",
+                hint=f"Add {names[0]} to `infected`: it comes from the infected and leads to more of them.",
+            )
+        for symbol in sorted(term.free_symbols - rates.keys() - {TIME}, key=uses):
+            trial = off | {symbol: sympy.S.Zero}
+            if term.xreplace(trial) == 0 and all(gain.xreplace(trial) != 0 for gain in gains.values()):
+                off = trial
+                break
+        else:
+            raise InputError(
+                f"R0 needs a disease-free state, but {term} infects without any infected",
+                hint="Give that source a parameter of its own, which R0 will then take as 0.",
+            )
     return off
 
 
@@ -145,13 +189,26 @@ def _disease_free(
         state = pending.pop()
         needed[state] = _autonomous(rates[state], domain, notes).xreplace(given)
         pending |= (needed[state].free_symbols & rates.keys()) - needed.keys()
-    needed = {state: needed[state] for state in rates if state in needed}
+    needed = _specialised({state: needed[state] for state in rates if state in needed}, domain)
     found = find_equilibrium(needed, wanted, domain)
     if any(value.xreplace(domain.zeros).has(*_NOT_FINITE) for value in found.values.values()):
         found = find_equilibrium(
             {s: rate.xreplace(domain.zeros) for s, rate in needed.items()}, wanted, domain
         )
     return Equilibrium(given | found.values, found.conditions)
+
+
+def _specialised(rates: Values, domain: Domain) -> Values:
+    """With the constants put in, if they conserve a further total: no waning, or as many births as deaths.
+
+    The equilibrium for general values does not tend to the right one then.
+    """
+    for values in (domain.zeros, domain.constants):
+        special = {state: rate.xreplace(values) for state, rate in rates.items()}
+        usable = special != rates and not any(rate.has(*_NOT_FINITE) for rate in special.values())
+        if usable and conserved_totals(special) > conserved_totals(rates):
+            rates = special
+    return rates
 
 
 def _substituted(entries: Entries, values: Values, domain: Domain) -> Entries:

@@ -12,7 +12,6 @@ from typing import Literal
 import numpy as np
 import sympy
 
-from identiflow.model.expressions import TIME
 from identiflow.symbolic.arithmetic import Arithmetic, Modular, Number, Reals, UndecidedError
 from identiflow.symbolic.scaling import find_scalings
 from identiflow.symbolic.span import Span
@@ -114,8 +113,12 @@ class RankTest:
         self.scalings = find_scalings(system)
 
     @cached_property
+    def _phases_by_time(self) -> dict[sympy.Expr, Phase]:
+        return {time: Phase(phase) for time, phase in smooth_phases(self.system).items()}
+
+    @property
     def phases(self) -> list[Phase]:
-        return [Phase(phase) for phase in smooth_phases(self.system)]
+        return list(self._phases_by_time.values())
 
     def arithmetic(self, rng: np.random.Generator) -> Arithmetic:
         return Modular(rng) if is_piecewise_rational(self.system) else Reals()
@@ -144,7 +147,7 @@ class RankTest:
 
     def _through_phases(self, probe: Probe, ceiling: int, rng: np.random.Generator) -> Probe:
         """Later phases start from states that no series gives. Shrinking the earlier ones to an instant
-        cannot raise the rank, so a rank that still meets the ceiling is the true one."""
+        cannot raise the rank, so a rank that still meets the ceiling is that for phases of generic length."""
         first, *later = self.phases
         point = probe.point
         probe.seen.extend(point.jets(first.system.revealed)[:, 1:])
@@ -152,8 +155,7 @@ class RankTest:
         if not later:
             return replace(probe, order=order, checked_to=checked_to)
         seen = Span(point.arithmetic, len(self.system.unknowns), probe.seen.rows)
-        for before, after in pairwise(self.phases):
-            time = after.system.initial[TIME]
+        for (_, before), (time, after) in pairwise(self._phases_by_time.items()):
             if time.free_symbols and not _switch_shows(before, after, point):
                 raise UndecidedError(f"the switch at time {time} may not show in the observations")
             seen.extend(point.jets([time])[:, 1:])
@@ -213,8 +215,7 @@ def _gradients(expansion: Expansion) -> Iterator[np.ndarray]:
 
 def _switch_shows(before: Phase, after: Phase, point: Point) -> bool:
     """Whether some output has a kink at the switch, which then gives away its time."""
-    continued = Phase(replace(before.system, initial=after.system.initial)).expand(point, 0)
-    switched = after.expand(point, 0)
+    continued, switched = before.expand(point, 0), after.expand(point, 0)
     for _ in range(len(after.system.rates) + 2):
         jump = point.arithmetic.reduce(switched.outputs[:, 0] - continued.outputs[:, 0])
         if point.arithmetic.pivot(jump) is not None:

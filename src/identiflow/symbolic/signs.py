@@ -7,6 +7,7 @@ from functools import cached_property
 import sympy
 
 from identiflow.model.schema import Parameter
+from identiflow.symbolic.system import exact
 
 SAMPLES = 6
 
@@ -18,13 +19,22 @@ class Domain:
         self._parameters = {sympy.Symbol(name): parameter for name, parameter in parameters.items()}
 
     @cached_property
+    def constants(self) -> dict[sympy.Symbol, sympy.Expr]:
+        return {
+            symbol: exact(parameter.value)
+            for symbol, parameter in self._parameters.items()
+            if parameter.range is None and parameter.value is not None
+        }
+
+    @cached_property
     def zeros(self) -> dict[sympy.Symbol, sympy.Expr]:
         """The constants that switch part of the model off."""
-        return {
-            symbol: sympy.S.Zero
-            for symbol, parameter in self._parameters.items()
-            if parameter.range is None and parameter.value == 0
-        }
+        return {symbol: value for symbol, value in self.constants.items() if value == 0}
+
+    def above(self, symbol: sympy.Expr, limit: float) -> bool:
+        """Whether it is a parameter whose range starts at the limit or higher."""
+        limits = self._parameters.get(symbol, Parameter()).range
+        return limits is not None and limits[0] >= limit
 
     def samples(self, expression: sympy.Expr) -> list[complex]:
         """Its values at a few points, the same for every expression. The first has the declared values."""

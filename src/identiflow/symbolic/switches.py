@@ -1,6 +1,5 @@
 """A system with steps in time, as a sequence of smooth ones."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import sympy
@@ -15,16 +14,19 @@ from identiflow.symbolic.system import System
 MAX_SWITCHES = 24
 
 
-def smooth_phases(system: System) -> list[System]:
-    """The system from its start, then from each switch. Every phase keeps the states' initial values."""
+def smooth_phases(system: System) -> dict[sympy.Expr, System]:
+    """The system from its start, then from each switch, by the time at which that phase begins.
+
+    Each is as if the earlier ones took no time: it starts from the initial states and the initial time.
+    """
+    start = system.initial.get(TIME, sympy.S.Zero)
     if not any(each.has(sympy.Heaviside, sympy.Min, sympy.Max) for each in system.expressions):
-        return [system]
+        return {start: system}
     domain = Domain({symbol.name: Parameter(range=limits) for symbol, limits in system.limits.items()})
     system = system.substituted({each: _as_steps(each) for each in system.expressions if each.args})
     steps = set().union(*(each.atoms(sympy.Heaviside) for each in system.expressions))
     switches = {step: _switch(step, system, domain) for step in sorted(steps, key=str)}
 
-    start = system.initial[TIME]
     samples = {
         time: [x.real for x in domain.samples(time)] for time in (start, *(t for t, _ in switches.values()))
     }
@@ -35,12 +37,25 @@ def smooth_phases(system: System) -> list[System]:
     if len(times) - times.index(start) > MAX_SWITCHES + 1:
         raise UndecidedError(f"the model switches more than {MAX_SWITCHES} times")
 
-    phases = []
-    for position in range(times.index(start), len(times)):
+    phases, first = {}, times.index(start)
+    for position in range(first, len(times)):
         past = times[: position + 1]
         values = {step: sympy.S(int((time in past) == rises)) for step, (time, rises) in switches.items()}
-        phases.append(replace(system.substituted(values), initial={**system.initial, TIME: past[-1]}))
+        phases[past[-1]] = _with_clocks_reset(system.substituted(values), past[first + 1 :])
     return phases
+
+
+def _with_clocks_reset(system: System, switches: list[sympy.Expr]) -> System:
+    """The time since a switch, as in exp(-k (t - T)), starts at 0 wherever the switch is moved."""
+    sums = {each for x in system.expressions for each in x.atoms(sympy.Add) if degree(each, [TIME]) == 1}
+    return system.substituted(
+        {
+            each: each.xreplace({TIME: TIME + time - system.initial[TIME]})
+            for each in sums
+            for time in switches
+            if each.xreplace({TIME: time}) == 0
+        }
+    )
 
 
 def _as_steps(expression: sympy.Expr) -> sympy.Expr:
