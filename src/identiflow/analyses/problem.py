@@ -149,7 +149,7 @@ class Problem:
                 not Formulas(self.model, self.names, [condition]).evaluate(point[None], point[None])[0][0]
                 >= 0
             ):
-                return reason
+                return f"{reason[0].upper()}{reason[1:]}."
         return "Its formula has no finite value at these parameters."
 
     def points_in(self, table: pd.DataFrame) -> Array:

@@ -23,6 +23,7 @@ from identiflow.workflow.fingerprints import imported_modules
 _IMPORTED_ON_FIRST_USE = {
     "identiflow.analyses.fit": "scipy.stats.qmc",
     "identiflow.analyses.sensitivity": "SALib.sample.sobol",
+    "identiflow.report.figures": "seaborn",
 }
 # Read when NumPy is imported, which is too early for Snakemake to set them as it usually does.
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")

@@ -31,7 +31,7 @@ def _findings(folder: Path) -> Iterator[str]:
         yield from _aligned([["quantity", "verdict", "estimate (interval)"], *table])
     else:
         table = [[name, *_counts(folder / name)] for name in scenarios[:_MOST_SCENARIOS]]
-        yield from _aligned([["parameters in", *_VERDICTS.values(), "R0 (interval)"], *table])
+        yield from _aligned([["parameters in", *_VERDICTS.values(), "R0"], *table])
         if len(scenarios) > _MOST_SCENARIOS:
             yield f"and {len(scenarios) - _MOST_SCENARIOS} more"
     if (folder / "reproduction.csv").is_file():
@@ -43,8 +43,14 @@ def _findings(folder: Path) -> Iterator[str]:
 def _counts(folder: Path) -> list[str]:
     rows = _rows(folder / "verdicts.csv")
     counts = Counter(row["verdict"] for row in rows if row["kind"] == "parameter")
-    r0 = next((_estimate(row) for row in rows if row["quantity"] == "R0"), "")
+    r0 = next((_finding(row) for row in rows if row["quantity"] == "R0"), "")
     return [*(str(counts[verdict]) for verdict in _VERDICTS), r0]
+
+
+def _finding(row: dict[str, str]) -> str:
+    """With no verdict beside it, a number would pass for one that the data determine."""
+    verdict = row["verdict"]
+    return _estimate(row) if verdict == "identifiable" and row["estimate"] else verdict.replace("_", " ")
 
 
 def _estimate(row: dict[str, str]) -> str:
