@@ -54,7 +54,7 @@ class Fitter:
             jacobian=np.zeros((rows + 1, directions)),
             curvature=np.zeros(rows + 1),
             quantity=lanes(2),
-            no_directions=lanes(n),
+            directions=lanes(n),
             secant=Secant.of_size(n),
             qp=BoxQP.of_size(n),
             **{name: np.zeros(n) for name in vectors},

@@ -4,6 +4,7 @@ Arithmetic on `Node`s records operations; on floats it just happens. So a formul
 ordinary Python, and structural zeros cost nothing.
 """
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
@@ -128,7 +129,9 @@ def _combine(expression: sympy.Expr, parts: list[Value]) -> Value:
         case sympy.Add():
             return total(parts)
         case sympy.Mul():
-            return reduce(operator.mul, sorted(parts, key=lambda part: isinstance(part, Node)))
+            # The sign comes last, so that a flow is computed once for both of its ends.
+            varying = [part for part in parts if isinstance(part, Node)]
+            return reduce(operator.mul, varying, 1.0) * math.prod(part for part in parts if not isinstance(part, Node))
         case sympy.Pow():
             return _power(*parts)
         case sympy.Max():

@@ -1,7 +1,7 @@
-"""Adaptive Rodas steps through a list of output times, for `LANES` parameter sets at once.
+"""Adaptive Rodas steps through a list of output times, for a parameter set in each lane.
 
 Each lane has its own step size, so its result does not depend on its neighbours. With sensitivities, all
-lanes hold one parameter set, and the lanes of the tangents hold the directions, in blocks of `LANES`.
+lanes hold one parameter set, and the lanes of the tangents hold the directions, in blocks.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from identiflow.engine import LANES
-from identiflow.engine.jit import Array, Indices, call, compiled, entry_point, fill
+from identiflow.engine.jit import Array, Indices, call, compiled, entry_point
 from identiflow.engine.kernels import ACTIVE, ATOL, ERROR, GROWTH, NOW, RTOL, STEP, SWITCHES, KernelAddresses
 from identiflow.engine.rodas import STAGES
 
@@ -33,11 +33,13 @@ class Schedule(NamedTuple):
 class Workspace(NamedTuple):
     """All the memory of a solve. The last axis is the lanes."""
 
-    tableau: Array
+    nodes: Array  # by stage
     clock: Array
     p: Array
     dp: Array  # by block; there are none without sensitivities
-    x: Array  # this and the next three are extended by their tangents
+    x: Array  # this and the next five are extended by their tangents
+    y: Array  # the point of a stage
+    carried: Array  # what it takes from the earlier ones
     k: Array  # by stage
     switch_times: Array
     out: Array  # by time
@@ -67,8 +69,9 @@ def integrate(ode: Integrator, rtol: float) -> None:
         while _aim_steps(w, schedule.times[index]):
             call(kernels.factor, (w.clock, w.p, w.dp, w.x, w.shared))
             for i in range(STAGES):
-                call(kernels.stages[i], (w.clock, w.p, w.dp, w.x, w.shared, w.tableau[i], w.k, w.k[i]))
-            call(kernels.finish, (w.clock, w.x, w.k, w.verdict))
+                call(kernels.combine[i], (w.x, w.k, w.y, w.carried))
+                call(kernels.stage, (w.clock, w.p, w.dp, w.shared, w.nodes[i], w.y, w.carried, w.k[i]))
+            call(kernels.finish, (w.clock, w.x, w.y, w.k[STAGES - 1], w.verdict))
             _adapt_steps(w, schedule)
             _pass_switches(ode)
         call(kernels.observe, (w.clock, w.p, w.dp, w.x, w.out[index]))
@@ -76,13 +79,17 @@ def integrate(ode: Integrator, rtol: float) -> None:
 
 
 @compiled
+def _width(w: Workspace) -> int:
+    return len(w.status)
+
+
+@compiled
 def _start(ode: Integrator, rtol: float) -> None:
     kernels, schedule, w = ode
     call(kernels.start, (w.p, w.dp, w.x, w.switch_times))
-    fill(w.k, 0.0)
     start = schedule.times[0]
     first_stretch = schedule.times[min(1, len(schedule.times) - 1)] - start
-    for lane in range(LANES):
+    for lane in range(_width(w)):
         # States may be counts or shares of a population: the smallest one at the start tells which.
         smallest = 1.0
         for i in range(w.rates.shape[1]):
@@ -102,7 +109,7 @@ def _start(ode: Integrator, rtol: float) -> None:
 def _aim_steps(w: Workspace, target: float) -> bool:
     """Choose each lane's next step towards the target; False once all are there or have failed."""
     any_active = False
-    for lane in range(LANES):
+    for lane in range(_width(w)):
         now, stop = w.clock[NOW, lane], target
         for s in range(len(w.clock) - SWITCHES):
             if now < w.switch_times[s, lane] < stop:
@@ -120,14 +127,10 @@ def _aim_steps(w: Workspace, target: float) -> bool:
 
 @compiled
 def _adapt_steps(w: Workspace, schedule: Schedule) -> None:
-    for lane in range(LANES):
+    for lane in range(_width(w)):
         error, growth, step = w.verdict[ERROR, lane], w.verdict[GROWTH, lane], w.clock[STEP, lane]
-        if not error < 1e100:
-            # Stages are weighted by zero before they are written, and zero times NaN is NaN.
+        if not error < 1e100:  # also NaN
             growth = 0.0
-            for i in range(STAGES):
-                for j in range(len(w.x)):
-                    w.k[i, j, lane] = 0.0
         if not w.clock[ACTIVE, lane]:
             continue
         proposal = step * min(max(growth, 0.1), 8.0)
@@ -154,13 +157,13 @@ def _pass_switches(ode: Integrator) -> None:
         jumps = blocks > 0 and not w.clock[SWITCHES + s, 0] and w.clock[NOW, 0] >= w.switch_times[s, 0]
         if jumps:
             call(kernels.rates, (w.clock, w.p, w.x, before))
-        for lane in range(LANES):
+        for lane in range(_width(w)):
             w.clock[SWITCHES + s, lane] = w.clock[NOW, lane] >= w.switch_times[s, lane]
         if jumps:
             call(kernels.rates, (w.clock, w.p, w.x, after))
             for part in range(1, 1 + blocks):
                 for i in range(states):
-                    for lane in range(LANES):
+                    for lane in range(_width(w)):
                         delay = w.switch_times[part * switches + s, lane]
                         w.x[part * states + i, lane] += (before[i, 0] - after[i, 0]) * delay
 
@@ -171,16 +174,16 @@ def _collect_rows(schedule: Schedule, w: Workspace) -> None:
     outputs = w.out.shape[1] // (1 + blocks)
     for row in range(len(schedule.output)):
         output, first, last = schedule.output[row], schedule.first[row], schedule.last[row]
-        for lane in range(LANES):
+        for lane in range(_width(w)):
             w.values[row, lane] = _sum_over(w.out, first, last, output, lane)
             if not math.isfinite(w.values[row, lane]) and w.status[lane] == SOLVED:
                 w.status[lane] = BLEW_UP
         for b in range(blocks):
-            for lane in range(LANES):
-                w.slopes[row, b * LANES + lane] = _sum_over(
+            for lane in range(_width(w)):
+                w.slopes[row, b * _width(w) + lane] = _sum_over(
                     w.out, first, last, (1 + b) * outputs + output, lane
                 )
-    for lane in range(LANES):
+    for lane in range(_width(w)):
         if w.status[lane] != SOLVED:
             for row in range(len(schedule.output)):
                 w.values[row, lane] = math.nan
@@ -213,9 +216,9 @@ def integrate_many(ode: Integrator, parameters: Array, rtol: float, values: Arra
 def differentiate(ode: Integrator, parameters: Array, scales: Array, rtol: float) -> None:
     """Fill `work.values` and `work.slopes`, the sensitivities to the parameters times their scales."""
     w = ode.work
-    _spread(parameters, w.p)
+    spread(parameters, w.p)
     for j in range(len(parameters)):
-        w.dp[j // LANES, j, j % LANES] = scales[j]
+        w.dp[j // _width(w), j, j % _width(w)] = scales[j]
     integrate(ode, rtol)
 
 
@@ -226,7 +229,7 @@ def central_differences(
     """For rates that jump at times unknown to the integrator: the exact tangents would miss the jumps."""
     w = plain.work
     for offset in range(0, len(parameters), LANES // 2):
-        _spread(parameters, w.p)
+        spread(parameters, w.p)
         pairs = min(LANES // 2, len(parameters) - offset)
         for pair in range(pairs):
             w.p[offset + pair, 2 * pair] += _DIFFERENCE * scales[offset + pair]
@@ -239,7 +242,7 @@ def central_differences(
 
 
 @compiled
-def _spread(parameters: Array, p: Array) -> None:
+def spread(parameters: Array, p: Array) -> None:
     for j in range(len(parameters)):
-        for lane in range(LANES):
+        for lane in range(p.shape[1]):
             p[j, lane] = parameters[j]

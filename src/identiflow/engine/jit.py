@@ -78,9 +78,9 @@ def copy(source: Array, target: Array) -> None:
         target.flat[i] = source.flat[i]
 
 
-def lanes(*shape: int) -> Array:
-    """Zeros with a last axis of `LANES`, aligned so that no vector straddles two cache lines."""
-    size = math.prod(shape) * LANES
+def lanes(*shape: int, width: int = LANES) -> Array:
+    """Zeros with a last axis of lanes, aligned so that no vector straddles two cache lines."""
+    size = math.prod(shape) * width
     memory = np.zeros(size + LANES)
     offset = -memory.ctypes.data % (LANES * memory.itemsize) // memory.itemsize
-    return memory[offset : offset + size].reshape(*shape, LANES)
+    return memory[offset : offset + size].reshape(*shape, width)

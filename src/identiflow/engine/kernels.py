@@ -1,20 +1,18 @@
 """The parts of a Rodas step that depend on the model, written as formulas and traced into kernels.
 
-With sensitivities, every vector is *extended*: its values are followed by their tangents, in one block for
-each `LANES` parameters. The tangents are the exact derivative of the step at a fixed step size, so they are
+With sensitivities, every vector is *extended*: its values are followed by their tangents, in blocks with a
+parameter in each lane. The tangents are the exact derivative of the step at a fixed step size, so they are
 the sensitivities of the computed solution, to rounding.
 """
 
 from collections.abc import Sequence
 from itertools import chain
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from identiflow.engine import LANES
 from identiflow.engine.graph import (
     Graph,
     Value,
     absolute,
-    ancestors,
     apply,
     choose,
     maximum,
@@ -23,7 +21,7 @@ from identiflow.engine.graph import (
     translate,
 )
 from identiflow.engine.machine_code import Kernel, MachineCode
-from identiflow.engine.rodas import GAMMA, STAGES, TABLEAU_WIDTH, WEIGHTS, Stage, combination, tableau
+from identiflow.engine.rodas import GAMMA, STAGES, carried, stage_point
 from identiflow.engine.sparse_lu import factorise
 from identiflow.engine.system import System
 
@@ -32,33 +30,32 @@ NOW, STEP, ACTIVE, RTOL, ATOL, SWITCHES = range(6)
 # Rows of the `verdict` array.
 ERROR, GROWTH = range(2)
 
-# A stage with more operations than this is compiled once for all stages, and reads its coefficients.
-_LARGEST_UNROLLED = 4000
+T = TypeVar("T")
 
 
 class KernelAddresses(NamedTuple):
     start: int
     rates: int
     factor: int
-    stages: tuple[int, ...]
+    combine: tuple[int, ...]  # by stage
+    stage: int
     finish: int
     observe: int
 
 
 class StepKernels:
-    def __init__(self, system: System, blocks: int) -> None:
-        self.system, self.blocks, self.graph = system, blocks, Graph()
+    def __init__(self, system: System, blocks: int, width: int) -> None:
+        self.system, self.blocks, self.width, self.graph = system, blocks, width, Graph()
         self.n, count = len(system.states), len(system.estimated)
         array, extended = self.graph.array, self.n * (1 + blocks)
         self.clock = array("clock", SWITCHES + len(system.switches))
         self.t, self.h = self.clock[NOW], self.clock[STEP]
         self.p, seeds = array("p", count), array("dp", blocks * count)
         self.dp = [
-            [seeds[b * count + j] if j // LANES == b else 0.0 for j in range(count)] for b in range(blocks)
+            [seeds[b * count + j] if j // width == b else 0.0 for j in range(count)] for b in range(blocks)
         ]
-        self.extended_x = array("x", extended)
+        self.extended_x, self.extended_y = array("x", extended), array("y", extended)
         self.x, *self.dx = self._parts(self.extended_x)
-        self.earlier = array("earlier", STAGES * extended)
         self.shared: dict[Value, Value] = {}  # what `factor` computes for the stages, and where they read it
 
         self.f = self._rates(self.t, self.x)
@@ -77,11 +74,8 @@ class StepKernels:
         self.d_jacobian = [dict(zip(jacobian, self._share(entries), strict=True)) for entries in moved]
 
     def all(self) -> dict[str, Kernel]:
-        kernels = {name: getattr(self, name)() for name in KernelAddresses._fields if name != "stages"}
-        generic = self.stage(self.graph.array("row", TABLEAU_WIDTH))
-        if len(ancestors(generic.outputs["k"])) > _LARGEST_UNROLLED:
-            return kernels | {"stage": generic}
-        return kernels | {f"stage{i}": self.stage(row) for i, row in enumerate(tableau().tolist())}
+        kernels = {name: getattr(self, name)() for name in KernelAddresses._fields if name != "combine"}
+        return kernels | {f"combine{i}": self.combine(i) for i in range(STAGES)}
 
     def start(self) -> Kernel:
         x, switch_times = map(self._extended, self.system.at_start(self.p))
@@ -93,40 +87,52 @@ class StepKernels:
     def factor(self) -> Kernel:
         return Kernel(("clock", "p", "dp", "x", "shared"), {"shared": list(self.shared)})
 
-    def stage(self, row: Sequence[Value]) -> Kernel:
-        """Differentiated, the stage equation keeps its matrix, and gains dJ·k on its right-hand side."""
-        alpha, d, a, c = Stage.from_row(row)
-        y, *dy = self._parts(combination(self.extended_x, a, self.earlier))
-        carried = combination([0.0] * len(self.extended_x), c, self.earlier)
+    def combine(self, i: int) -> Kernel:
+        """What stage i takes from the earlier ones. That is the same for every row, so it is a loop."""
+        size = len(self.extended_x)
+        k = self.graph.array("earlier", i * size)[::size]
+        point = stage_point(i, self.extended_x[0], self.extended_y[0], k)
+        return Kernel(("x", "earlier", "y", "carried"), {"y": [point], "carried": [carried(i, k)]}, size)
+
+    def stage(self) -> Kernel:
+        """Differentiated, the stage equation keeps its matrix, and gains dJ·k on its right-hand side.
+
+        One kernel serves all stages, as eight would not fit the processor's cache of instructions.
+        """
+        alpha, d = self.graph.array("node", 2)
+        y, *dy = self._parts(self.extended_y)
         rest, *d_rest = self._parts(
-            [self.one_over_h * u + d * v for u, v in zip(carried, self.h_f_t, strict=True)]
+            list(zip(self.graph.array("carried", len(self.extended_x)), self.h_f_t, strict=True))
         )
+
+        def right_side(rates: Sequence[Value], rest: Sequence[tuple[Value, Value]]) -> list[Value]:
+            return [f + self.one_over_h * u + d * v for f, (u, v) in zip(rates, rest, strict=True)]
+
         f = self._rates(self.t + alpha * self.h, y)
-        k = self.factors.solve([u + v for u, v in zip(f, rest, strict=True)])
+        k = self.factors.solve(right_side(f, rest))
         dk = []
         for b in range(self.blocks):
-            df = tangents(f, (y, dy[b]), (self.p, self.dp[b]))
-            right_side = [u + v for u, v in zip(df, d_rest[b], strict=True)]
+            side = right_side(tangents(f, (y, dy[b]), (self.p, self.dp[b])), d_rest[b])
             for (i, j), entry in self.d_jacobian[b].items():
-                right_side[i] += entry * k[j]
-            dk += self.factors.solve(right_side)
-        return Kernel(("clock", "p", "dp", "x", "shared", "row", "earlier", "k"), {"k": [*k, *dk]})
+                side[i] += entry * k[j]
+            dk += self.factors.solve(side)
+        return Kernel(("clock", "p", "dp", "shared", "node", "y", "carried", "k"), {"k": [*k, *dk]})
 
     def finish(self) -> Kernel:
-        """The scaled error, the growth that it allows the step, and the new state if the step is accepted."""
-        new = combination(self.extended_x, WEIGHTS, self.earlier)
-        estimate = self.earlier[-len(new) :]
-        sizes = [maximum(absolute(x), absolute(x_new)) for x, x_new in zip(self.x, new, strict=False)]
+        """The squared error, the growth that it allows the step, and the new state if the step is accepted."""
+        estimate = self.graph.array("k", len(self.extended_x))
+        rows = list(zip(self.extended_x, self.extended_y, estimate, strict=True))
+        sizes = [maximum(absolute(x), absolute(y + k)) for x, y, k in rows[: self.n]]
         errors = [
             e / (self.clock[ATOL] + self.clock[RTOL] * size) for e, size in zip(estimate, sizes, strict=False)
         ]
-        error = apply("sqrt", total(e * e for e in errors) * (1 / self.n))
+        mean_square = total(e * e for e in errors) * (1 / self.n)
         # error^(−3/16) is near enough to the usual −1/5, and needs only square roots.
-        root = _fourth_root(error + 1e-30)
+        root = _fourth_root(apply("sqrt", mean_square + 1e-60))
         growth = 0.9 * _fourth_root(root) / root
-        accepted = choose(self.clock[ACTIVE] - 1, 1 - error, -1.0)
-        after = [choose(accepted, x_new, x) for x, x_new in zip(self.extended_x, new, strict=True)]
-        return Kernel(("clock", "x", "earlier", "verdict"), {"verdict": [error, growth], "x": after})
+        accepted = choose(self.clock[ACTIVE] - 1, 1 - mean_square, -1.0)
+        after = [choose(accepted, y + k, x) for x, y, k in rows]
+        return Kernel(("clock", "x", "y", "k", "verdict"), {"verdict": [mean_square, growth], "x": after})
 
     def observe(self) -> Kernel:
         bindings = self.system.bind(self.t, self.clock[SWITCHES:], self.x, self.p)
@@ -144,7 +150,7 @@ class StepKernels:
         )
         return [*values, *chain.from_iterable(blocks)]
 
-    def _parts(self, extended: Sequence[Value]) -> list[Sequence[Value]]:
+    def _parts(self, extended: Sequence[T]) -> list[Sequence[T]]:
         size = len(extended) // (1 + self.blocks)
         return [extended[part * size : (part + 1) * size] for part in range(1 + self.blocks)]
 
@@ -157,9 +163,9 @@ class StepKernels:
 
 def addresses(code: MachineCode) -> KernelAddresses:
     """Of the compiled `StepKernels.all`."""
-    stages = tuple(code.address(f"stage{i}") or code.address("stage") for i in range(STAGES))
-    others = {name: code.address(name) for name in KernelAddresses._fields if name != "stages"}
-    return KernelAddresses(stages=stages, **others)
+    combine = tuple(code.address(f"combine{i}") for i in range(STAGES))
+    others = {name: code.address(name) for name in KernelAddresses._fields if name != "combine"}
+    return KernelAddresses(combine=combine, **others)
 
 
 def _fourth_root(value: Value) -> Value:

@@ -18,7 +18,6 @@ from identiflow.engine import LANES
 from identiflow.engine.cache import digest, host_processor, read_cached, write_cached
 from identiflow.engine.graph import Node, Value, ancestors
 
-_VECTOR = f"<{LANES} x double>"
 _ARITY = {"exp": 1, "log": 1, "sqrt": 1, "sin": 1, "cos": 1, "tanh": 1, "pow": 2}
 
 # LLVM's time grows faster than the length of a basic block, so long kernels are cut into several.
@@ -27,10 +26,11 @@ _BLOCK_LENGTH = 200
 
 @dataclass(frozen=True)
 class Kernel:
-    """A function of arrays with `LANES` columns. An array may be both read and written."""
+    """A function of arrays that have a column for each lane. An array may be both read and written."""
 
     arrays: tuple[str, ...]  # in the order they are passed
     outputs: Mapping[str, Sequence[Value]]
+    repeats: int = 1  # each time with all arrays moved on by one row
 
 
 class MachineCode:
@@ -51,7 +51,6 @@ class MachineCode:
         self._engine.finalize_object()
 
     def address(self, name: str) -> int:
-        """0 if there is no such kernel."""
         return int(self._engine.get_function_address(name))
 
     def run(self, name: str, *arrays: NDArray[np.float64]) -> None:
@@ -59,55 +58,91 @@ class MachineCode:
         function(*[array.ctypes.data for array in arrays])
 
 
-def compile_kernels(kernels: Mapping[str, Kernel]) -> MachineCode:
+def native_lanes() -> int:
+    """The doubles in one of this processor's registers, or in two if they are short."""
+    return 8 if "+avx512f" in host_processor()[1].split(",") else 4
+
+
+def compile_kernels(kernels: Mapping[str, Kernel], width: int = LANES) -> MachineCode:
+    """For arrays with `width` lanes."""
+    vector = _vector(width)
     declarations = [
-        f"declare {_VECTOR} @llvm.{function}.v{LANES}f64({', '.join([_VECTOR] * arity)})"
+        f"declare {vector} @llvm.{function}.v{width}f64({', '.join([vector] * arity)})"
         for function, arity in _ARITY.items()
     ]
-    definitions = [line for name, kernel in kernels.items() for line in _define(name, kernel)]
+    definitions = [line for name, kernel in kernels.items() for line in _define(name, kernel, width)]
     return _load("\n".join([f'target triple = "{llvm.get_process_triple()}"', *declarations, *definitions]))
 
 
 _load = lru_cache(maxsize=32)(MachineCode)
 
 
-def _define(name: str, kernel: Kernel) -> list[str]:
-    lines = [f"define void @{name}({', '.join(f'ptr %{array}' for array in kernel.arrays)}) nounwind {{"]
+def _vector(width: int) -> str:
+    return f"<{width} x double>"
+
+
+def _define(name: str, kernel: Kernel, width: int) -> list[str]:
+    return [
+        f"define void @{name}({', '.join(f'ptr %{array}.first' for array in kernel.arrays)}) nounwind {{",
+        "entry:",
+        "br label %loop",
+        "loop:",
+        "%done = phi i64 [0, %entry], [%next, %end]",
+        *(f"%{a} = getelementptr {_vector(width)}, ptr %{a}.first, i64 %done" for a in kernel.arrays),
+        *_body(kernel, width),
+        "br label %end",
+        "end:",
+        "%next = add i64 %done, 1",
+        f"%more = icmp ult i64 %next, {kernel.repeats}",
+        "br i1 %more, label %loop, label %exit",
+        "exit:",
+        "ret void",
+        "}",
+    ]
+
+
+def _body(kernel: Kernel, width: int) -> list[str]:
+    """Inputs are loaded anew for each use, and outputs stored at once, so that neither holds a register."""
+    lines: list[str] = []
+    vector = _vector(width)
     nodes = ancestors(value for values in kernel.outputs.values() for value in values)
-    read = {node.arguments[0] for node in nodes if node.operation == "load"}
-    loaded: set[Node] = set()
+    inputs = {node.arguments: node for node in nodes if node.operation == "load"}
+    overwritten: dict[Node, str] = {}  # inputs that were loaded for the last time
 
-    # Loads wait for their first use and stores come as soon as is safe, so that neither holds a register.
+    def place(array: str, row: int) -> str:
+        lines.append(f"{(name := f'%at{len(lines)}')} = getelementptr {vector}, ptr %{array}, i64 {row}")
+        return f"ptr {name}, align 8"
+
     def operand(value: Value) -> str:
-        if isinstance(value, Node) and value.operation == "load" and value not in loaded:
-            loaded.add(value)
-            array, row = value.arguments
-            lines.append(f"%at{value.index} = getelementptr {_VECTOR}, ptr %{array}, i64 {row}")
-            lines.append(f"%v{value.index} = load {_VECTOR}, ptr %at{value.index}, align 8")
-        return _operand(value)
+        if not isinstance(value, Node) or value.operation != "load":
+            return _operand(value)
+        if value in overwritten:
+            return overwritten[value]
+        source = place(*value.arguments)
+        lines.append(f"{(name := f'%in{len(lines)}')} = load {vector}, {source}")
+        return name
 
-    def store(value: str, array: str, row: int) -> None:
-        lines.append(f"%{array}.{row} = getelementptr {_VECTOR}, ptr %{array}, i64 {row}")
-        lines.append(f"store {_VECTOR} {value}, ptr %{array}.{row}, align 8")
+    def store(value: Value, array: str, row: int) -> None:
+        if old := inputs.get((array, row)):
+            overwritten[old] = operand(old)
+        lines.append(f"store {vector} {operand(value)}, {place(array, row)}")
 
-    at_once: defaultdict[Node, list[tuple[str, int]]] = defaultdict(list)
-    at_the_end = []
+    places: defaultdict[Value, list[tuple[str, int]]] = defaultdict(list)
     for array, values in kernel.outputs.items():
         for row, value in enumerate(values):
-            if isinstance(value, Node) and value.operation != "load" and array not in read:
-                at_once[value].append((array, row))
-            elif not (isinstance(value, Node) and value.arguments == (array, row)):
-                at_the_end.append((value, array, row))
+            if value is not inputs.get((array, row)):
+                places[value].append((array, row))
 
     for count, node in enumerate((node for node in nodes if node.operation != "load"), start=1):
-        lines.extend(_instruction(node, [operand(argument) for argument in node.arguments]))
-        for array, row in at_once.get(node, ()):
-            store(_operand(node), array, row)
+        lines.extend(_instruction(node, [operand(argument) for argument in node.arguments], width))
+        for target in places.pop(node, ()):
+            store(node, *target)
         if count % _BLOCK_LENGTH == 0 and len(nodes) > 10 * _BLOCK_LENGTH:
             lines.extend(_new_block(f"block{count}"))
-    for last in [(operand(value), array, row) for value, array, row in at_the_end]:
-        store(*last)
-    return [*lines, "ret void", "}"]
+    for value, targets in places.items():  # constants and copies
+        for target in targets:
+            store(value, *target)
+    return lines
 
 
 def _new_block(label: str) -> list[str]:
@@ -121,20 +156,20 @@ def _operand(value: Value) -> str:
     return f"splat (double 0x{struct.pack('>d', value).hex().upper()})"
 
 
-def _instruction(node: Node, operands: list[str]) -> list[str]:
-    result = _operand(node)
+def _instruction(node: Node, operands: list[str], width: int) -> list[str]:
+    result, vector = _operand(node), _vector(width)
     match node.operation:
         case "add" | "sub" | "mul":  # `contract` allows fused multiply-adds
-            return [f"{result} = f{node.operation} contract {_VECTOR} {operands[0]}, {operands[1]}"]
+            return [f"{result} = f{node.operation} contract {vector} {operands[0]}, {operands[1]}"]
         case "neg":
-            return [f"{result} = fneg contract {_VECTOR} {operands[0]}"]
+            return [f"{result} = fneg contract {vector} {operands[0]}"]
         case "reciprocal":
-            return [f"{result} = fdiv {_VECTOR} {_operand(1.0)}, {operands[0]}"]
+            return [f"{result} = fdiv {vector} {_operand(1.0)}, {operands[0]}"]
         case "choose":
             test, first, second = operands
             return [
-                f"{result}.test = fcmp oge {_VECTOR} {test}, zeroinitializer",
-                f"{result} = select <{LANES} x i1> {result}.test, {_VECTOR} {first}, {_VECTOR} {second}",
+                f"{result}.test = fcmp oge {vector} {test}, zeroinitializer",
+                f"{result} = select <{width} x i1> {result}.test, {vector} {first}, {vector} {second}",
             ]
-    arguments = ", ".join(f"{_VECTOR} {operand}" for operand in operands)
-    return [f"{result} = call {_VECTOR} @llvm.{node.operation}.v{LANES}f64({arguments})"]
+    arguments = ", ".join(f"{vector} {operand}" for operand in operands)
+    return [f"{result} = call {vector} @llvm.{node.operation}.v{width}f64({arguments})"]

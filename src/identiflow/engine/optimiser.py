@@ -11,7 +11,14 @@ from typing import NamedTuple
 
 from identiflow.engine import LANES
 from identiflow.engine.box_qp import BoxQP, slope_at, solve_box_qp
-from identiflow.engine.integrator import SOLVED, Integrator, central_differences, differentiate, integrate
+from identiflow.engine.integrator import (
+    SOLVED,
+    Integrator,
+    central_differences,
+    differentiate,
+    integrate,
+    spread,
+)
 from identiflow.engine.jit import Array, call, compiled, copy, entry_point, fill, subroutine
 from identiflow.engine.likelihood import Likelihood, misfit, objective, slope_and_curvature
 from identiflow.engine.secant import Secant, learn_from_step
@@ -54,7 +61,7 @@ class Search(NamedTuple):
     jacobian: Array
     curvature: Array
     quantity: Array  # g and its tangents, from the penalty's kernel
-    no_directions: Array  # zeros, for when only g is needed
+    directions: Array  # of those tangents
     qp: BoxQP
     secant: Secant
 
@@ -149,10 +156,7 @@ def _linearise(fit: Fit, rtol: float) -> tuple[float, float]:
         return math.nan, math.nan
     copy(w.values[:, 0], s.predicted[:rows])
     if penalty.kernel:
-        for b in range(len(w.dp)):
-            call(penalty.kernel, (w.p, w.dp[b], s.quantity))
-            copy(s.quantity[1], s.jacobian[rows, b * LANES : (b + 1) * LANES])
-        s.predicted[rows] = s.quantity[0, 0]
+        _linearise_quantity(fit)
 
     value = objective(data, s.predicted)
     merit = 0.0
@@ -178,6 +182,21 @@ def _linearise(fit: Fit, rtol: float) -> tuple[float, float]:
         if not math.isfinite(s.qp.hessian[j, j] + s.qp.gradient[j]):
             return math.nan, math.nan
     return value, merit
+
+
+@compiled
+def _linearise_quantity(fit: Fit) -> None:
+    """The last row of the predictions and the Jacobian, with a parameter's direction in each lane."""
+    s, p = fit.search, fit.plain.work.p
+    spread(s.theta, p)
+    for first in range(0, len(s.u), LANES):
+        count = min(LANES, len(s.u) - first)
+        fill(s.directions, 0.0)
+        for lane in range(count):
+            s.directions[first + lane, lane] = s.stretch[first + lane]
+        call(fit.penalty.kernel, (p, s.directions, s.quantity))
+        copy(s.quantity[1, :count], s.jacobian[-1, first:])
+    s.predicted[-1] = s.quantity[0, 0]
 
 
 @compiled
@@ -217,7 +236,7 @@ def _try_arc(fit: Fit, rtol: float) -> int:
             w.p[j, lane] = math.exp(u) - s.offset[j]
     integrate(plain, rtol)
     if penalty.kernel:
-        call(penalty.kernel, (w.p, s.no_directions, s.quantity))
+        call(penalty.kernel, (w.p, s.directions, s.quantity))
     best = 0
     for lane in range(LANES):
         score = penalty.weight * (s.quantity[0, lane] - penalty.target) ** 2 if penalty.kernel else 0.0

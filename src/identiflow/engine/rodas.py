@@ -8,7 +8,7 @@ The new state is y_8 + k_8, and k_8 is its error estimate.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from operator import mul
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,32 +46,19 @@ _ALPHA = (0.0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.428
 _D = (GAMMA, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734, 2.325825639765069, 0.0, 0.0, 0.0)
 # fmt: on
 
-WEIGHTS = (*_A[-1], 1.0)  # of the stages in the new state
-TABLEAU_WIDTH = 2 * STAGES
+
+def nodes() -> NDArray[np.float64]:
+    """α and d, by stage."""
+    return np.column_stack([_ALPHA, _D])
 
 
-def tableau() -> NDArray[np.float64]:
-    """A row for each stage, padded with zeros so that one kernel can serve them all."""
-    rows = np.zeros((STAGES, TABLEAU_WIDTH))
-    for i in range(STAGES):
-        rows[i, :2] = _ALPHA[i], _D[i]
-        rows[i, 2 : 2 + i] = _A[i]
-        rows[i, STAGES + 1 : STAGES + 1 + i] = _C[i]
-    return rows
+def stage_point(i: int, x: Value, previous: Value, k: Sequence[Value]) -> Value:
+    """One component of y_i. The last stages only add to the point before."""
+    if i and _A[i] == (*_A[i - 1], 1.0):
+        return previous + k[i - 1]
+    return total([x, *map(mul, _A[i], k)])
 
 
-class Stage(NamedTuple):
-    alpha: Value
-    d: Value
-    a: Sequence[Value]
-    c: Sequence[Value]
-
-    @classmethod
-    def from_row(cls, row: Sequence[Value]) -> "Stage":
-        return cls(row[0], row[1], row[2 : STAGES + 1], row[STAGES + 1 :])
-
-
-def combination(start: Sequence[Value], weights: Sequence[Value], stages: Sequence[Value]) -> list[Value]:
-    """start + Σ_j weights[j]·k_j, where `stages` holds the k_j end to end."""
-    n = len(start)
-    return [total([start[i], *(w * stages[j * n + i] for j, w in enumerate(weights))]) for i in range(n)]
+def carried(i: int, k: Sequence[Value]) -> Value:
+    """One component of Σ_j c_ij k_j."""
+    return total(map(mul, _C[i], k))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,9 +18,9 @@ from identiflow.engine.integrator import (
 )
 from identiflow.engine.jit import Array, Indices, lanes
 from identiflow.engine.kernels import StepKernels, addresses
-from identiflow.engine.machine_code import MachineCode, compile_kernels
+from identiflow.engine.machine_code import MachineCode, compile_kernels, native_lanes
 from identiflow.engine.pulses import longest_step
-from identiflow.engine.rodas import STAGES, TABLEAU_WIDTH, tableau
+from identiflow.engine.rodas import STAGES, nodes
 from identiflow.engine.system import System
 from identiflow.model.model import Model, Observable
 
@@ -50,11 +50,12 @@ class Solver:
 
     @cached_property
     def plain(self) -> Integrator:
-        return self._integrator(blocks=0)
+        return self._integrator(0, LANES)
 
     @cached_property
     def tangent(self) -> Integrator:
-        return self._integrator(blocks=math.ceil(len(self.system.estimated) / LANES))
+        """Every lane repeats the solve itself, so vectors longer than a register would only add work."""
+        return self._integrator(math.ceil(len(self.system.estimated) / native_lanes()), native_lanes())
 
     def solve(self, parameters: Array, rtol: float = RTOL) -> tuple[Array, Indices]:
         """Values and status for each row of `parameters`. A failed solve gives NaN, and spares the others."""
@@ -72,9 +73,9 @@ class Solver:
             central_differences(self.plain, parameters, scales, rtol, work.slopes)
         return work.values[:, 0].copy(), work.slopes[:, : len(parameters)].copy()
 
-    def _integrator(self, blocks: int) -> Integrator:
-        kernels = StepKernels(self.system, blocks)
-        self._code.append(compile_kernels(kernels.all()))
+    def _integrator(self, blocks: int, width: int) -> Integrator:
+        kernels = StepKernels(self.system, blocks, width)
+        self._code.append(compile_kernels(kernels.all(), width))
         return Integrator(addresses(self._code[-1]), self._schedule, _workspace(kernels, self._schedule))
 
     def _checked(self, parameters: Array) -> Array:
@@ -111,25 +112,28 @@ def _workspace(kernels: StepKernels, schedule: Schedule) -> Workspace:
     system = kernels.system
     states, parameters, switches = len(system.states), len(system.estimated), len(system.switches)
     times, outputs, rows = len(schedule.times), len(system.outputs), len(schedule.output)
-    blocks, parts = kernels.blocks, 1 + kernels.blocks
-    broadcast_tableau = lanes(STAGES, TABLEAU_WIDTH)
-    broadcast_tableau[...] = tableau()[..., np.newaxis]
+    blocks, parts, width = kernels.blocks, 1 + kernels.blocks, kernels.width
+    zeros = partial(lanes, width=width)
+    broadcast_nodes = zeros(*nodes().shape)
+    broadcast_nodes[...] = nodes()[..., np.newaxis]
     return Workspace(
-        tableau=broadcast_tableau,
-        clock=lanes(len(kernels.clock)),
-        p=lanes(parameters),
-        dp=lanes(blocks, parameters),
-        x=lanes(parts * states),
-        k=lanes(STAGES, parts * states),
-        switch_times=lanes(parts * switches),
-        out=lanes(times, parts * outputs),
-        shared=lanes(len(kernels.shared)),
-        verdict=lanes(2),
-        rates=lanes(2, states),
-        next_step=lanes(),
-        stop=lanes(),
-        steps=np.zeros(LANES, dtype=np.int64),
-        status=np.zeros(LANES, dtype=np.int64),
-        values=lanes(rows),
-        slopes=lanes(rows, blocks).reshape(rows, blocks * LANES),
+        nodes=broadcast_nodes,
+        clock=zeros(len(kernels.clock)),
+        p=zeros(parameters),
+        dp=zeros(blocks, parameters),
+        x=zeros(parts * states),
+        y=zeros(parts * states),
+        carried=zeros(parts * states),
+        k=zeros(STAGES, parts * states),
+        switch_times=zeros(parts * switches),
+        out=zeros(times, parts * outputs),
+        shared=zeros(len(kernels.shared)),
+        verdict=zeros(2),
+        rates=zeros(2, states),
+        next_step=zeros(),
+        stop=zeros(),
+        steps=np.zeros(width, dtype=np.int64),
+        status=np.zeros(width, dtype=np.int64),
+        values=zeros(rows),
+        slopes=zeros(rows, blocks).reshape(rows, blocks * width),
     )

@@ -13,7 +13,7 @@ from identiflow.engine.graph import Value, apply, total
 @dataclass(frozen=True)
 class Factors:
     order: tuple[int, ...]
-    entries: Mapping[tuple[int, int], Value]  # L, U, and reciprocals on the diagonal
+    entries: Mapping[tuple[int, int], Value]  # of L·D·U: the reciprocals of D on the diagonal
 
     def stored_in(self, rows: Sequence[Value]) -> "Factors":
         """The same factors, as another kernel reads them from an array."""
@@ -22,13 +22,13 @@ class Factors:
     def solve(self, right_side: Sequence[Value]) -> list[Value]:
         x = list(right_side)
 
-        def reduced(i: int, others: Sequence[int]) -> Value:
-            return total([x[i], *(-self.entries[i, j] * x[j] for j in others if (i, j) in self.entries)])
+        def reduced(i: int, value: Value, others: Sequence[int]) -> Value:
+            return total([value, *(-self.entries[i, j] * x[j] for j in others if (i, j) in self.entries)])
 
         for position, i in enumerate(self.order):
-            x[i] = reduced(i, self.order[:position])
+            x[i] = reduced(i, x[i], self.order[:position])
         for position, i in reversed(list(enumerate(self.order))):
-            x[i] = reduced(i, self.order[:position:-1]) * self.entries[i, i]
+            x[i] = reduced(i, x[i] * self.entries[i, i], self.order[:position:-1])
         return x
 
 
@@ -42,7 +42,7 @@ def factorise(matrix: Sequence[Sequence[Value]]) -> Factors:
         upper = rows.pop(pivot)
         entries[pivot, pivot] = inverse = apply("reciprocal", upper.pop(pivot))
         for j, a in upper.items():
-            entries[pivot, j] = a
+            entries[pivot, j] = a * inverse
             columns[j].discard(pivot)
         for i in sorted(columns.pop(pivot) - {pivot}):
             entries[i, pivot] = multiplier = rows[i].pop(pivot) * inverse
