@@ -103,3 +103,18 @@ def test_a_tiny_estimate_in_a_range_from_zero_is_not_on_the_bound(regression):
     _, problem = regression("1e11 * b", "poisson", b=(0, 5e-9, 1))
     row = multistart(problem).estimates.iloc[0]
     assert (row["estimate"], row["at_bound"]) == (pytest.approx(5e-9, rel=1e-4), False)
+
+
+@pytest.mark.parametrize(("estimate", "susceptible"), [(["beta", "waning"], 1.0), (["beta"], 0.6)])
+def test_r0_allows_for_a_ranged_parameter_that_is_held_at_zero(simulated, estimate, susceptible):
+    """With any waning the immune return to S. Without it they stay immune."""
+    model = {
+        "parameters": {"beta": {"range": [0.1, 9], "value": 3}, "waning": {"range": [0, 1], "value": 0}},
+        "equations": {"S": "waning * R - beta * S * I", "I": "beta * S * I - I", "R": "I - waning * R"},
+        "initial": {"S": 0.6, "I": 1e-9, "R": 0.4},
+        "observables": {"ill": {"prevalence": "I"}},
+        "infected": ["I"],
+        "new_infections": {"I": "beta * S * I"},
+    }
+    _, problem = simulated(model, {"sd": 1}, estimate=estimate)
+    assert problem.quantities(problem.nominal)["R0"].item() == pytest.approx(3 * susceptible)

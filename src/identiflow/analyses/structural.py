@@ -61,12 +61,7 @@ class _Question:
         start = scenario.start if isinstance(scenario.start, int | float) else 0
         # Without a range, a value would pass for a known constant.
         freed = {name: Parameter() for name in scenario.estimate if model.parameters[name].range is None}
-        held = {
-            name: Parameter(value=parameter.value)
-            for name, parameter in model.parameters.items()
-            if name not in scenario.estimate
-        }
-        model = replace(model, parameters={**model.parameters, **freed, **held})
+        model = replace(model, parameters={**model.parameters, **freed})
         if settings.initial == "declared":
             return cls(model, list(scenario.estimate), [], {}, list(scenario.data), start)
 

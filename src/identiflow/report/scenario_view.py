@@ -9,6 +9,7 @@ from typing import Any
 from identiflow.analyses.evidence import gather_evidence, number
 from identiflow.analyses.remedies import SEPARATOR, order_remedies
 from identiflow.model.model import Model
+from identiflow.report.equations import r0_formula
 from identiflow.report.figures.fit import MOST_STATES
 from identiflow.report.levels import level_labels
 from identiflow.report.methods import Methods, describe_methods
@@ -22,13 +23,14 @@ Row = dict[str, Any]
 
 
 def distinct_models(scenarios: Mapping[str, Scenario]) -> tuple[list[Model], dict[str, int]]:
-    """The models that differ in more than their parameters' values, and each scenario's number among them."""
+    """The models that differ in their equations or their formula of R0, and each scenario's number."""
     models: dict[str, Model] = {}
     numbers = {}
     for name, scenario in scenarios.items():
-        key = repr(
-            {part: value for part, value in scenario.resolved["model"].items() if part != "parameters"}
-        )
+        structure = {
+            part: value for part, value in scenario.resolved["model"].items() if part != "parameters"
+        }
+        key = repr((structure, (r0_formula(scenario.model) or {}).get("equations")))
         models.setdefault(key, scenario.model)
         numbers[name] = list(models).index(key) + 1
     return list(models.values()), numbers

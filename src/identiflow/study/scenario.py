@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy
@@ -33,7 +33,7 @@ class Scenario:
     title: str
     description: str
     seed: int
-    model: Model  # with the study's parameter overrides applied
+    model: Model  # with the study's overrides applied, and ranges only where they are searched
     estimate: tuple[str, ...]
     start: float | str | None
     data: Mapping[str, DataSpec]
@@ -66,13 +66,16 @@ def build_scenario(name: str, document: Mapping[str, Any]) -> Scenario:
     model = build_model(document["model"])
     spec = validate(ScenarioSpec, _without_model(document))
     ranged = tuple(key for key, parameter in model.parameters.items() if parameter.range)
+    estimate = ranged if spec.estimate is None else spec.estimate
+    # R0 can take another form at a known value, such as no waning, than over a range.
+    known = {key: model.parameters[key].model_copy(update={"range": None}) for key in {*ranged} - {*estimate}}
     scenario = Scenario(
         name=name,
         title=spec.title,
         description=spec.description,
         seed=spec.seed,
-        model=model,
-        estimate=ranged if spec.estimate is None else spec.estimate,
+        model=replace(model, parameters={**model.parameters, **known}),
+        estimate=estimate,
         start=spec.start,
         data=spec.data,
         steps=_steps_with_their_needs(spec),
