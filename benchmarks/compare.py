@@ -17,9 +17,12 @@ from benchmarks.problems import ROOT, SCENARIOS, export, load_problem
 from benchmarks.reference import Reference
 from benchmarks.timing import Record
 from identiflow.analyses.problem import Problem
+from identiflow.study.settings import ProfileSettings
 
 SAVED = ROOT / "benchmarks/results/peers.json"
 PINS = ROOT / "benchmarks/peers/requirements.txt"
+# The peers only walk. By default we also refit each limit from random starts.
+PROFILES = {"profile": ProfileSettings(challengers=0), "challenged": ProfileSettings()}
 
 
 def peers_python(folder: Path) -> Path:
@@ -47,9 +50,11 @@ def measure_peers(case: Case, folder: Path) -> Record:
 def measure_ours(problem: Problem, case: Case) -> Record:
     reference = Reference(case)
     if case.poisson:
-        record = ours.measure_profiles(problem, case)
-        error = float(np.abs(record.pop("limits") - reference.profile_limits()).max())
-        return {"profile": record | {"error": error}}
+        expected = reference.profile_limits()
+        records = {name: ours.measure_profiles(problem, case, each) for name, each in PROFILES.items()}
+        for record in records.values():
+            record["error"] = float(np.abs(record.pop("limits") - expected).max())
+        return records
     record = ours.measure(problem, case, reference.solutions())
     return record | {"fit": reference.scored(record["fit"]), "kernels": peak.kernel_rates(problem)}
 

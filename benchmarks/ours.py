@@ -52,10 +52,10 @@ def measure(problem: Problem, case: Case, references: Mapping[str, Array]) -> Re
     return record | {"fit": time_starts(fit, case), "build": {"seconds": first_fit_seconds(case.name)}}
 
 
-def measure_profiles(problem: Problem, case: Case) -> Record:
-    """As the workflow traces them: to both thresholds, with the search for other branches."""
+def measure_profiles(problem: Problem, case: Case, settings: ProfileSettings) -> Record:
+    """As the workflow traces them, to both thresholds."""
     starts = fit_starts(problem, problem.scale.to_natural(np.array(case.starts)), FitSettings())
-    runs = [timed(trace_profiles, problem, starts, problem.names, ProfileSettings(), 1) for _ in range(5)]
+    runs = [timed(trace_profiles, problem, starts, problem.names, settings, 1) for _ in range(20)]
     limits = runs[0][0].intervals[["lower", "upper"]].to_numpy().reshape(len(problem.names), -1)
     seconds = min(seconds for _, seconds in runs) / len(problem.names)
     return {"limits": problem.scale.to_search(limits.T).T, "seconds": seconds}

@@ -26,6 +26,7 @@ TARGETS = {
     "fit": ("Time per start that reaches the optimum", 150, 1000),
     "share": ("Share of our starts that reach it", 90, 100),
     "profile": ("One profile", 50, 300),
+    "challenged": ("One profile, ours with its challengers", 0, 0),
     "build": ("New model file to first fit", 3, 10),
 }
 WITHOUT_TARGETS = ("kaohsiung", "seir")
@@ -39,7 +40,7 @@ def ratios(results: Results) -> str:
             _ratio_text(result, measure, 0 if name in WITHOUT_TARGETS else must)
             for name, result in results.items()
         ]
-        rows.append([label, f"{must}{unit}", f"{aim:,}{unit}", *cells])
+        rows.append([label, *(f"{target:,}{unit}" if target else "" for target in (must, aim)), *cells])
     table = markdown_table(["Against AMICI and pyPESTO", "Must", "Aim", *map(TITLES.get, results)], rows)
     first = next(iter(results.values()))
     caption = f"Measured on {first['hardware']}, with {first['versions']}."
@@ -99,9 +100,15 @@ def _reached(result: Record, tool: str) -> tuple[int, int]:
     return int((misfits <= optimum * (1 + SAME_OPTIMUM)).sum()), len(misfits)
 
 
+def _record(result: Record, tool: str, measure: str) -> Record:
+    return result[tool]["profile" if measure == "challenged" and tool != "ours" else measure]
+
+
 def _seconds(result: Record, tool: str, measure: str) -> float:
     """For fits, those of all starts over the number that arrived; a lower bound if none did."""
-    return result[tool][measure]["seconds"] / (max(_reached(result, tool)[0], 1) if measure == "fit" else 1)
+    return _record(result, tool, measure)["seconds"] / (
+        max(_reached(result, tool)[0], 1) if measure == "fit" else 1
+    )
 
 
 def _ratio_text(result: Record, measure: str, must: float) -> str:
@@ -112,7 +119,7 @@ def _ratio_text(result: Record, measure: str, must: float) -> str:
         text = f"{value:.0f}%"
     elif measure == "fit" and not _reached(result, "ours")[0]:
         value, text = 0, "never"
-    elif measure == "profile" and not result["ours"][measure]["error"] <= PROFILE_ACCURACY:
+    elif measure in ("profile", "challenged") and not result["ours"][measure]["error"] <= PROFILE_ACCURACY:
         value, text = 0, "another interval"
     else:
         value = _seconds(result, "amici", measure) / _seconds(result, "ours", measure)
@@ -121,7 +128,7 @@ def _ratio_text(result: Record, measure: str, must: float) -> str:
 
 
 def _time_text(result: Record, tool: str, measure: str) -> str:
-    text, record = seconds_text(_seconds(result, tool, measure)), result[tool][measure]
+    text, record = seconds_text(_seconds(result, tool, measure)), _record(result, tool, measure)
     if measure == "fit":
         reached, starts = _reached(result, tool)
         return f"{'over ' * (not reached)}{text}, {reached} of {starts}"

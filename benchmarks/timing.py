@@ -19,7 +19,7 @@ ACCURACY = {"sensitivities": 1e-7, "batch": 1e-6}
 CHECKED_POINTS = {"sensitivities": 8, "batch": 32}
 PROFILE_ACCURACY = 0.005  # of each limit
 
-_RTOLS = 10 ** -np.arange(4, 12.1, 0.5)
+_RTOLS = 10 ** -np.arange(3.5, 12.1, 0.25)
 
 
 def cpu_seconds() -> float:

@@ -117,7 +117,7 @@ def measure_profiles(case: Case, folder: Path) -> Record:
             raise RuntimeError("no setting gives the reference's intervals")
         return {"profile": found}
 
-    tolerances = {"rtol": [1e-5, 1e-7], "atol/rtol": [1e-2], "ftol": [1e-3]}
+    tolerances = {"rtol": [1e-4, 1e-5, 1e-7], "atol/rtol": [1e-2], "ftol": [1e-3]}
     options = {
         "step": [0.3, 0.2, 0.14, 0.1, 0.05],
         "method": ["Adams, dense"],

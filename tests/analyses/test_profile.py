@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 from identiflow.analyses.fit import fit_starts, sample_starts
-from identiflow.analyses.profile import summarise_profiles, trace_profiles
+from identiflow.analyses.profile import profiled_quantities, summarise_profiles, trace_profiles
 from identiflow.analyses.streams import stream
 from identiflow.engine.quantities import SpectralRadius
 from identiflow.study.settings import FitSettings, ProfileSettings
@@ -12,10 +12,13 @@ T = np.arange(1.0, 21.0)
 Z = stats.norm.ppf(0.975)
 
 
-def profiles(problem, points=None):
+def profiles(problem, points=None, **settings):
     points = sample_starts(problem, 20, stream(1)) if points is None else np.array(points)
-    starts, settings = fit_starts(problem, points, FitSettings()), ProfileSettings()
-    parts = [trace_profiles(problem, starts, [name], settings, 1) for name in problem.quantity_names]
+    starts, settings = fit_starts(problem, points, FitSettings()), ProfileSettings(**settings)
+    parts = [
+        trace_profiles(problem, starts, [name], settings, 1)
+        for name in profiled_quantities(problem, settings)
+    ]
     return summarise_profiles(problem, starts, parts, settings, 1)
 
 
@@ -119,6 +122,8 @@ def test_a_valley_that_stops_being_the_lowest_does_not_close_the_interval(regres
     formula = "(1 - step(b)) * 10 * (a - 2) + step(b) + 100 * (b^2 - 1)^2"
     _, problem = regression(formula, {"sd": 1}, values=[0], a=(1, 2, 4), b=(-1.5, -1, 3))
     assert ends(interval(profiles(problem, [[2, -1]]), "a")) == ("range", "range")
+    unchallenged = interval(profiles(problem, [[2, -1]], quantities=["a"], challengers=0), "a")
+    np.testing.assert_allclose(limits(unchallenged), [2 - Z / 10, 2 + Z / 10], rtol=1e-3)
 
 
 def test_where_the_model_cannot_be_solved_the_end_is_failed(regression):

@@ -184,3 +184,15 @@ def test_a_large_dense_model_agrees_with_the_matrix_exponential():
 def test_short_bursts_of_any_shape_are_not_stepped_over(forcing, area):
     solver = solver_of({"x": f"a * {forcing}"}, {"x": 1}, {"a": 1}, {"prevalence": "x"}, [1095])
     np.testing.assert_allclose(solver.solve([1.0])[0][0], 1 + area, rtol=1e-4)
+
+
+@pytest.mark.parametrize("width", [4, 8])
+def test_sensitivities_are_right_for_either_size_of_register(width, monkeypatch):
+    """x = Σ a_j·t^(j+1)/(j+1), with more parameters than either size holds."""
+    monkeypatch.setattr("identiflow.engine.solver.native_lanes", lambda: width)
+    powers, times = np.arange(1, 11), np.array([0.5, 1.0])
+    equation = {"x": " + ".join(f"a{j} * t^{j}" for j in range(10))}
+    solver = solver_of(equation, {}, {f"a{j}": 1 for j in range(10)}, {"prevalence": "x"}, times)
+    slopes = solver.sensitivities(np.ones(10), np.ones(10), rtol=1e-10)[1]
+    assert solver.tangent.work.x.shape[1] == width
+    np.testing.assert_allclose(slopes, times[:, np.newaxis] ** powers / powers, atol=1e-9)

@@ -75,7 +75,8 @@ def trace_profiles(
         defined = Fits(*(part[np.isfinite(values)] for part in good))
         axis = _axis(problem, name, values, rtol)
         walker = Walker(axis, problem.scale, optimum, sorted(set(levels.values())))
-        envelope = Envelope(problem, walker, defined, seen, stream(seed, "profile", name))
+        random = stream(seed, "profile", name).random((settings.challengers, len(problem.names)))
+        envelope = Envelope(problem, walker, defined, seen, problem.scale.from_unit(random))
         for label, level in levels.items():
             interval = {"quantity": name, "threshold": label} | _interval(axis, envelope.pieces(level))
             if label == "pointwise" and len(defined.points):

@@ -60,6 +60,8 @@ class Axis(Protocol):
 
     def position(self, point: Array) -> float: ...
 
+    def is_defined(self, point: Array) -> bool: ...
+
     def value(self, point: ProfilePoint) -> float: ...
 
     def longest_step(self, travelled: float) -> float: ...
@@ -78,6 +80,9 @@ class ParameterAxis:
 
     def position(self, point: Array) -> float:
         return float(self.problem.scale.to_search(point)[self.index])
+
+    def is_defined(self, point: Array) -> bool:
+        return True
 
     def value(self, point: ProfilePoint) -> float:
         return float(point.fit.estimates[self.index])
@@ -122,6 +127,9 @@ class ComputedAxis:
     def position(self, point: Array) -> float:
         value = self.quantity.evaluate(point[np.newaxis], np.zeros((1, len(point))))[0][0]
         return float(np.clip(math.asinh(value / self.unit), self.lower, self.upper))
+
+    def is_defined(self, point: Array) -> bool:
+        return math.isfinite(self.position(point))
 
     def value(self, point: ProfilePoint) -> float:
         return (

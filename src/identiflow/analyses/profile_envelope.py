@@ -15,7 +15,6 @@ from identiflow.engine.jit import Array
 
 _MOST_MODES = 12
 _MOST_BRANCHES = 24
-_RANDOM_CHALLENGERS = 2
 _CLEARLY_LOWER = 0.05  # in −2 log L
 _TIE = 1e-4
 
@@ -34,7 +33,8 @@ class Fits(NamedTuple):
 
 
 class Envelope:
-    """Walks from the best fit and from every other mode, then challenges each limit from other starts.
+    """Walks from the best fit and from every other mode, then challenges each limit from distant good
+    fits and from the `challengers`.
 
     `witnesses` are fits found along other profiles. One that is good enough but left out starts a branch too.
     """
@@ -45,7 +45,7 @@ class Envelope:
         walker: Walker,
         good: Fits,
         witnesses: Fits,
-        rng: np.random.Generator,
+        challengers: Array,
     ) -> None:
         self.problem, self.walker, self.axis = problem, walker, walker.axis
         self.branches: list[Branch] = []
@@ -55,8 +55,7 @@ class Envelope:
         for point, objective in zip(points[modes], objectives[modes], strict=True):
             self.branches.append(walker.branch(self._seed(point, objective)))
         # Equally good fits may still be separate modes, as when two rates can be swapped.
-        _, different = np.unique(problem.scale.to_unit(points).round(3), axis=0, return_index=True)
-        different = np.sort(different)[:1000]
+        different = _distinct_rows(problem.scale.to_unit(points).round(3))[:1000]
         for point, objective in zip(points[different], objectives[different], strict=True):
             if (
                 self._is_clearly_below(objective, self.axis.position(point))
@@ -68,8 +67,7 @@ class Envelope:
             if np.isfinite(x) and self._is_left_out(objective, x) and len(self.branches) < _MOST_BRANCHES:
                 self.branches.append(walker.branch(self._seed(point, objective)))
         if len(points):
-            random = problem.scale.from_unit(rng.random((_RANDOM_CHALLENGERS, len(problem.names))))
-            self._challenge_limits([*problem.scale.far_apart(points, 4)[1:], *random])
+            self._challenge_limits([*problem.scale.far_apart(points, 4)[1:], *challengers])
 
     def pieces(self, threshold: float) -> list[tuple[Limit, Limit]]:
         segments = [segment for branch in self.branches for segment in branch.segments(threshold)]
@@ -146,6 +144,13 @@ class Envelope:
                     else:
                         self.unsettled.add(limit.x)
                     break
+
+
+def _distinct_rows(rows: Array) -> list[int]:
+    first: dict[bytes, int] = {}
+    for index, row in enumerate(rows):
+        first.setdefault(row.tobytes(), index)
+    return list(first.values())
 
 
 def _distinct_optima(objectives: Array) -> list[int]:

@@ -54,8 +54,9 @@ class Branch:
         return float(np.interp(x, *self._curve, left=np.inf, right=np.inf))
 
     @cached_property
-    def _curve(self) -> Array:
-        return np.array([[point.x for point in self.points], [point.objective for point in self.points]])
+    def _curve(self) -> tuple[Array, Array]:
+        places, objectives = np.transpose([(point.x, point.objective) for point in self.points]).copy()
+        return places, objectives
 
     def _limit(self, inner: int, outer: int, end_of_walk: End) -> Limit:
         if not 0 <= outer < len(self.points):
@@ -118,26 +119,28 @@ class Walker:
 
     def _on_line(self, a: ProfilePoint, b: ProfilePoint, x: float) -> Array:
         """A start for the fit at x, on the line through two others."""
-        u, v = self.scale.to_search(a.fit.estimates), self.scale.to_search(b.fit.estimates)
         along = (x - a.x) / (b.x - a.x) if b.x != a.x else 0.0
-        start = self.scale.to_natural(u + max(along, -4.0) * (v - u))
-        return start if math.isfinite(self.axis.position(start)) else a.fit.estimates
+        start = self.scale.between(a.fit.estimates, b.fit.estimates, max(along, -4.0))
+        return start if self.axis.is_defined(start) else a.fit.estimates
 
     def _with_crossings(self, points: list[ProfilePoint], threshold: float) -> list[ProfilePoint]:
         refined = list(points)
-        for a, b in pairwise(points):
-            inner, outer = sorted((a, b), key=lambda point: point.objective)
+        for i, pair in enumerate(pairwise(points)):
+            inner, outer = sorted(pair, key=lambda point: point.objective)
             if inner.objective < threshold - _ON_THRESHOLD and outer.objective > threshold + _ON_THRESHOLD:
-                refined += self._crossing(inner, outer, threshold)
+                beside = [*points[i - 1 : i], *points[i + 2 : i + 3]]
+                refined += self._crossing(inner, outer, beside, threshold)
         return sorted(refined, key=lambda point: point.x)
 
-    def _crossing(self, inner: ProfilePoint, outer: ProfilePoint, threshold: float) -> list[ProfilePoint]:
-        """The point on the threshold, by false position; or the two sides of a jump over it."""
+    def _crossing(
+        self, inner: ProfilePoint, outer: ProfilePoint, beside: Sequence[ProfilePoint], threshold: float
+    ) -> list[ProfilePoint]:
+        """The point on the threshold, by inverse interpolation; or the two sides of a jump over it."""
         width, given = abs(outer.x - inner.x), (inner, outer)
         for attempt in range(40):
-            low, high = self._height(inner.objective), self._height(outer.objective)
-            along = (self._height(threshold) - low) / (high - low) if attempt < 4 or attempt % 2 else 0.5
-            x = inner.x + along * (outer.x - inner.x)
+            x = self._place_of(threshold, [inner, outer, *(() if attempt else beside)])
+            if not min(inner.x, outer.x) < x < max(inner.x, outer.x) or (attempt >= 4 and attempt % 2 == 0):
+                x = (inner.x + outer.x) / 2
             start = self._on_line(inner, outer, x) if attempt < 4 else inner.fit.estimates
             point = self.axis.fit_at(x, start, 0.1 * width)
             if abs(point.objective - threshold) <= _ON_THRESHOLD:
@@ -150,3 +153,11 @@ class Walker:
             if abs(outer.x - inner.x) < 1e-4 * width:
                 break
         return [point for point in (inner, outer) if not any(point is known for known in given)]
+
+    def _place_of(self, objective: float, near: Sequence[ProfilePoint]) -> float:
+        """By Lagrange's polynomial through the places of these points, as a function of their heights."""
+        target, places = self._height(objective), {self._height(point.objective): point.x for point in near}
+        return sum(
+            x * math.prod((target - other) / (height - other) for other in places if other != height)
+            for height, x in places.items()
+        )

@@ -80,9 +80,8 @@ class Fitter:
             index, place = hold
             search.lower[index] = search.upper[index] = search.u[index] = place
         # Each fit estimates the noise from the same beginning, whatever was fitted before it.
-        fit = Fit(
-            self._solver.plain, self._solver.tangent, data._replace(level=data.level.copy()), search, penalty
-        )
+        own = data._replace(level=data.level.copy()) if len(data.unknown) else data
+        fit = Fit(self._solver.plain, self._solver.tangent, own, search, penalty)
         objective, status, iterations = minimise(fit, rtol, tolerance, max_iterations, far)
         predicted = (
             search.predicted[:-1].copy() if math.isfinite(objective) else np.full_like(data.observed, np.nan)

@@ -115,12 +115,13 @@ def _aim_steps(w: Workspace, target: float) -> bool:
             if now < w.switch_times[s, lane] < stop:
                 stop = w.switch_times[s, lane]
         active = now < target and w.status[lane] == SOLVED
-        # Equal steps to the stop, rather than full ones and a sliver.
-        remaining = stop - now
-        pieces = max(1.0, np.ceil(0.95 * remaining / w.next_step[lane]))
-        w.clock[STEP, lane] = remaining / pieces if active else 1.0
+        step = stop - now
+        if 0.95 * step > w.next_step[lane]:  # equal steps to the stop, rather than full ones and a sliver
+            step /= max(np.ceil(0.95 * step / w.next_step[lane]), 2.0)
+            stop = now + step
+        w.clock[STEP, lane] = step if active else 1.0
         w.clock[ACTIVE, lane] = active
-        w.stop[lane] = stop if pieces == 1 else now + remaining / pieces
+        w.stop[lane] = stop
         any_active |= active
     return any_active
 

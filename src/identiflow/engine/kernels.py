@@ -119,7 +119,7 @@ class StepKernels:
         return Kernel(("clock", "p", "dp", "shared", "node", "y", "carried", "k"), {"k": [*k, *dk]})
 
     def finish(self) -> Kernel:
-        """The squared error, the growth that it allows the step, and the new state if the step is accepted."""
+        """The squared error, the growth that it allows the step, and the new state if it is accepted."""
         estimate = self.graph.array("k", len(self.extended_x))
         rows = list(zip(self.extended_x, self.extended_y, estimate, strict=True))
         sizes = [maximum(absolute(x), absolute(y + k)) for x, y, k in rows[: self.n]]

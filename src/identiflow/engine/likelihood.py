@@ -6,7 +6,7 @@ A term is split into a misfit, which depends on the model value m, and a constan
 import math
 from typing import NamedTuple
 
-from identiflow.engine.jit import Array, Indices, compiled, entry_point
+from identiflow.engine.jit import Array, Indices, compiled, entry_point, subroutine
 
 # EXPECTED is for noise-free data: the mean of the GAUSSIAN term over the noise that was left out.
 GAUSSIAN, EXPECTED, GLS, LOGNORMAL, POISSON, NEGATIVE_BINOMIAL = range(6)
@@ -82,12 +82,17 @@ def slope_and_curvature(data: Likelihood, i: int, m: float) -> tuple[float, floa
 @entry_point
 def objective(data: Likelihood, predicted: Array) -> float:
     """−2 log L with its constants, after setting each unknown level to its best value."""
-    for group in data.unknown:
-        _estimate_level(data, group, predicted)
+    estimate_levels(data, predicted)
     total = 0.0
     for i in range(len(data.observed)):
         total += misfit(data, i, predicted[i]) + _constant(data, i)
     return total
+
+
+@subroutine
+def estimate_levels(data: Likelihood, predicted: Array) -> None:
+    for group in data.unknown:
+        _estimate_level(data, group, predicted)
 
 
 @compiled

@@ -20,7 +20,7 @@ from identiflow.engine.integrator import (
     spread,
 )
 from identiflow.engine.jit import Array, call, compiled, copy, entry_point, fill, subroutine
-from identiflow.engine.likelihood import Likelihood, misfit, objective, slope_and_curvature
+from identiflow.engine.likelihood import Likelihood, estimate_levels, misfit, objective, slope_and_curvature
 from identiflow.engine.secant import Secant, learn_from_step
 
 CONVERGED, ITERATION_LIMIT, FAILED = range(3)
@@ -89,12 +89,12 @@ def minimise(
     overshoots = 0.0  # the recent share of steps that had to be shortened
     fill(s.secant.curvature, 0.0)
     fill(s.secant.step, 0.0)
-    value, merit, stalls, moved = math.nan, math.nan, 0, True
+    merit, stalls, moved = math.nan, 0, True
     for iteration in range(max_iterations + 1):
         accuracy, enough = (_ROUGH_RTOL, _ROUGH_TOLERANCE) if rough else (rtol, tolerance)
         if moved:
-            value, merit = _linearise(fit, accuracy)
-            if not math.isfinite(value):
+            merit = _linearise(fit, accuracy)
+            if not math.isfinite(merit):
                 if not rough:
                     return math.nan, FAILED, iteration
                 rough = False
@@ -104,7 +104,7 @@ def minimise(
         promised = _damped_step(s, damping, fit.penalty)
         if stalls >= 4 or (promised < enough and _is_stationary(s, damping, enough, fit.penalty)):
             if not rough:
-                return value, CONVERGED, iteration
+                return objective(fit.data, s.predicted), CONVERGED, iteration
             rough, stalls, moved = False, 0, True
             continue
         if iteration == max_iterations:
@@ -126,7 +126,9 @@ def minimise(
             stalls = 0
         elif (not moved or lane < _FULL_STEP_LANE or damping <= 1e-16) and promised < 1000 * enough:
             stalls += 1
-    return _linearise(fit, rtol)[0], ITERATION_LIMIT, max_iterations
+    if not math.isfinite(_linearise(fit, rtol)):
+        return math.nan, FAILED, max_iterations
+    return objective(fit.data, s.predicted), ITERATION_LIMIT, max_iterations
 
 
 @compiled
@@ -142,8 +144,8 @@ def _add(matrix: Array, target: Array) -> None:
 
 
 @subroutine
-def _linearise(fit: Fit, rtol: float) -> tuple[float, float]:
-    """Set up the Gauss–Newton model at u. Returns −2 log L, and the merit that trials must beat."""
+def _linearise(fit: Fit, rtol: float) -> float:
+    """Set up the Gauss–Newton model at u. Returns the merit that trials must beat, or NaN."""
     plain, tangent, data, s, penalty = fit
     w, n, rows = tangent.work, len(s.u), len(data.observed)
     for j in range(n):
@@ -153,12 +155,12 @@ def _linearise(fit: Fit, rtol: float) -> tuple[float, float]:
     if not s.exact_sensitivities:
         central_differences(plain, s.theta, s.stretch, rtol, w.slopes)
     if w.status[0] != SOLVED:
-        return math.nan, math.nan
+        return math.nan
     copy(w.values[:, 0], s.predicted[:rows])
     if penalty.kernel:
         _linearise_quantity(fit)
 
-    value = objective(data, s.predicted)
+    estimate_levels(data, s.predicted)
     merit = 0.0
     fill(s.qp.gradient, 0.0)
     fill(s.qp.hessian, 0.0)
@@ -180,8 +182,8 @@ def _linearise(fit: Fit, rtol: float) -> tuple[float, float]:
                 s.qp.hessian[j, k] += scaled * s.jacobian[i, k]
     for j in range(n):
         if not math.isfinite(s.qp.hessian[j, j] + s.qp.gradient[j]):
-            return math.nan, math.nan
-    return value, merit
+            return math.nan
+    return merit
 
 
 @compiled

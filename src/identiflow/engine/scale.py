@@ -40,9 +40,10 @@ class SearchScale:
 
     def to_natural(self, u: Array) -> Array:
         """The ends of the range come back exactly."""
-        inside = self._clipped(np.exp(u) - self.offset)
-        low, high = self.box
-        return np.where(u <= low, self.lower, np.where(u >= high, self.upper, inside))
+        values, (low, high) = self._clipped(np.exp(u) - self.offset), self.box
+        np.copyto(values, self.lower, where=u <= low)
+        np.copyto(values, self.upper, where=u >= high)
+        return values
 
     def from_unit(self, points: Array) -> Array:
         """The unit cube, spread evenly over this scale."""
@@ -56,6 +57,11 @@ class SearchScale:
     def stretch(self, values: Array) -> Array:
         """dθ/du."""
         return values + self.offset
+
+    def between(self, a: Array, b: Array, along: float) -> Array:
+        """On the straight line of this scale that has a at 0 and b at 1."""
+        stretch = self.stretch(a)
+        return self._clipped(a + stretch * ((self.stretch(b) / stretch) ** along - 1))
 
     def far_apart(self, points: Array, most: int) -> Array:
         """The first point and others, `most` in all, each as far as can be from those before it."""

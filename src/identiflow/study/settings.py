@@ -74,6 +74,8 @@ class ProfileSettings(Schema):
     quantities: tuple[str, ...] | None = None
     """By default every estimated parameter, derived value and R0."""
     confidence: Annotated[Number, Field(gt=0, lt=1)] = 0.95
+    challengers: Annotated[int, Field(ge=0)] = 2
+    """Random starts from which each limit is fitted again, in case another valley lies lower there."""
 
 
 class DesignSettings(Schema):
