@@ -203,3 +203,26 @@ def test_monte_carlo_alone_does_not_decide_from_almost_exact_data(regression, le
     options = {"analyses": {"monte_carlo": {"noise": "relative", "levels": [level]}}}
     case = regression("a + b * t", {"sd": 1}, options=options, a=(0.1, 1, 9), b=(1, 10, 99))
     assert column(analyse(*case, ("monte_carlo",)))["a"] == UNDETERMINED
+
+
+def test_refits_that_agree_on_a_wrong_value_do_not_recover_it(regression):
+    """Generalised least squares estimates a mean m as (m² + sd²)/m, here 25% too high."""
+    options = {"last": 200, "analyses": {"monte_carlo": {"noise": {"kind": "normal", "sd": 5}}}}
+    case = regression(
+        "m", {"kind": "relative", "sd": 0.5, "objective": "gls"}, options=options, m=(1, 10, 99)
+    )
+    findings = analyse(*case, ("monte_carlo",))
+    assert findings.row("monte_carlo")["are"] == pytest.approx(25, abs=2)
+    assert column(findings)["m"] == UNDETERMINED
+
+
+def test_monte_carlo_alone_does_not_credit_the_data_with_another_parameters_range(regression):
+    """The data give a·c, and hardly c. Only the narrow range of c keeps the refits of a close."""
+    options = {"analyses": {"monte_carlo": {"noise": "relative", "levels": [0.1]}}}
+    formula = "a * c * (1 + 0.001 * c * t)"
+    case = regression(
+        formula, {"kind": "relative", "sd": 0.1}, options=options, a=(1, 10, 99), c=(0.97, 1, 1.03)
+    )
+    findings = analyse(*case, ("monte_carlo",))
+    assert findings.row("monte_carlo", quantity="a")["passes"]
+    assert column(findings)["a"] == UNDETERMINED

@@ -11,6 +11,8 @@ from identiflow.results import Findings
 Stance = Literal["yes", "no", "unclear"]  # is the quantity determined?
 
 _INFLUENTIAL = 0.01  # Sobol total index
+OFTEN_ON_BOUND = 0.025  # of the refits: a 95% interval would reach the bound
+_NEGLIGIBLE_ARE = 0.1  # percent
 _TIGHT_FITS = 0.1  # spread of the kept fits, as a share of the estimate
 _LOOSE_FISHER = 0.5  # relative standard error at which a 95% interval reaches 0
 
@@ -97,7 +99,7 @@ def _monte_carlo(findings: Findings, quantity: str) -> Evidence | None:
     replicates = findings.summaries["monte_carlo"]["replicates"]
     if any(row["failed"] + row["unconverged"] > 0.1 * replicates for row in rows):
         return Evidence("unclear", "over a tenth of the refits failed or did not converge")
-    if (held := max(row["on_bound"] for row in rows)) > 0.025:  # a 95% interval would reach the bound
+    if (held := max(row["on_bound"] for row in rows)) > OFTEN_ON_BOUND:
         return Evidence("no", f"{held:.0%} of refits end on a bound")
     if judged := [row for row in rows if row["passes"] in (True, False)]:
         worst = max(judged, key=lambda row: row["are"] / row["level"])
@@ -105,11 +107,11 @@ def _monte_carlo(findings: Findings, quantity: str) -> Evidence | None:
         return Evidence("yes" if worst["passes"] else "no", text)
     worst = max(rows, key=lambda row: row["are"])
     text = f"ARE {number(worst['are'], 2)}%"
-    return (
-        Evidence("no", f"{text}; refits scatter widely")
-        if is_wide(worst["lower"], worst["upper"])
-        else Evidence("yes", text)
-    )
+    if is_wide(worst["lower"], worst["upper"]):
+        return Evidence("no", f"{text}; refits scatter widely")
+    if worst["are"] > _NEGLIGIBLE_ARE and not worst["lower"] <= worst["truth"] <= worst["upper"]:
+        return Evidence("unclear", f"{text}; refits are biased, and miss the true value")
+    return Evidence("yes", text)
 
 
 def _kept_fits(findings: Findings, quantity: str) -> Evidence | None:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from identiflow.analyses.evidence import Evidence, gather_evidence, listed, number, span
+from identiflow.analyses.evidence import OFTEN_ON_BOUND, Evidence, gather_evidence, listed, number, span
 from identiflow.analyses.intervals import Reading, is_wide, read_interval
 from identiflow.analyses.profile import WIDENING
 from identiflow.results import Findings
@@ -120,8 +120,8 @@ def _decide(
         return _from_profile(findings, estimate, interval)
     if estimate and estimate["at_bound"]:
         return "practically_nonidentifiable", _held_by_range(estimate)
-    if "monte_carlo" in evidence and evidence["monte_carlo"].stance != "unclear":
-        return _from_monte_carlo(findings.rows("monte_carlo", quantity=name), evidence["monte_carlo"])
+    if "monte_carlo" in evidence:
+        return _from_monte_carlo(findings, name, evidence["monte_carlo"])
     known = (
         f"Structurally it is {evidence['structural'].text}, but neither"
         if "structural" in evidence
@@ -130,12 +130,24 @@ def _decide(
     return "undetermined", f"{known} a profile nor Monte Carlo has shown whether these data determine it."
 
 
-def _from_monte_carlo(rows: list[dict[str, Any]], said: Evidence) -> tuple[Verdict, str]:
+def _from_monte_carlo(findings: Findings, name: str, said: Evidence) -> tuple[Verdict, str]:
+    if said.stance == "unclear":
+        return (
+            "undetermined",
+            f"Refits to simulated data cannot tell ({said.text}). A profile would settle it.",
+        )
+    held = [row["quantity"] for row in findings.rows("monte_carlo") if row["on_bound"] > OFTEN_ON_BOUND]
+    if said.stance == "yes" and held:
+        return "undetermined", (
+            f"Refits to simulated data recover it ({said.text}), but perhaps only because the range of "
+            f"{listed(dict.fromkeys(held))} holds them. A profile would settle it."
+        )
     if said.stance == "yes":
         return (
             "identifiable",
             f"Refits to simulated data recover it ({said.text}). No profile was made to confirm this.",
         )
+    rows = findings.rows("monte_carlo", quantity=name)
     if all(row["are"] < _SMALL_ARE and not row["start_dependent"] and not row["on_bound"] for row in rows):
         return (
             "undetermined",
