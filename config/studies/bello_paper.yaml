@@ -306,6 +306,7 @@ claims:
     value: monte_carlo_correlations.correlation
     where: {level: 0.4, first: beta_h, second: beta_m}
     published: < -0.8
+    reason: Ours lies within its Monte Carlo error, about 0.01, of this limit.
   - claim: Correlation of H_s(0) and theta_h at 40% noise, with M_e(0) fixed
     source: Figure 7
     scenario: are_adult_fixed

@@ -62,7 +62,7 @@ claims:
     claim: Not identifiable, with mu_h, mu_v and gamma known
     source: Section 5.1.3
     value: structural.quantity
-    where: {local: nonidentifiable}
+    where: {local: nonidentifiable, quantity: not R_initial}  # the tables leave out derived values
     rows: scenario
     published:
       mu_gamma_I: []

@@ -75,6 +75,9 @@ claims:
     columns: {value: [monte_carlo.lower, monte_carlo.upper]}
     within: {decimals: 3, monte_carlo: 3}
     published: {beta: [0.516, 0.636], kappa: [0.440, 0.613], gamma: [0.223, 0.277], R0: [2.286, 2.317]}
+    reason: >
+      The paper omits the initial values and the length of the series. By linearisation, the interval of beta is 0.07
+      wide for a whole outbreak, and 0.11 for the first 100 days after one case; the printed one is 0.12 wide.
   - claim: Mean squared errors, SEIR
     source: Figure 6
     value: monte_carlo.mse

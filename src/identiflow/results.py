@@ -14,7 +14,8 @@ import numpy as np
 import pandas as pd
 
 # A spreadsheet would run text that begins like this as a formula. An apostrophe in front prevents it.
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# A negative number is no formula.
+_FORMULA = re.compile(r"'*(?!-\d+(\.\d+)?(e[-+]?\d+)?\Z)[=+\-@\t\r]")
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,11 @@ def test_tables_come_back_unchanged_and_hold_no_formula(tmp_path):
     assert list(pd.read_csv(tmp_path / "t.csv")["reason"].str[0]) == ["'", "'", "'", "a"]
 
 
+def test_a_negative_number_among_words_stays_a_number(tmp_path):
+    write_table(pd.DataFrame({"ours": ["-0.68", "-1e-05", "-1+1", "none"]}), tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text().split() == ["ours", "-0.68", "-1e-05", "'-1+1", "none"]
+
+
 def test_json_has_no_nan(tmp_path):
     write_json({"a": [np.float64("nan"), np.int64(3)], "b": np.True_}, tmp_path / "r.json")
     assert read_json(tmp_path / "r.json") == {"a": [None, 3], "b": True}

@@ -87,6 +87,7 @@ WORD = "value: structural.local, where: {quantity: gamma}"
         ("value: estimates.quantity, largest: {estimate: 1}", "[beta]", "[R0]"),
         (SET, "[R0, gamma]", "[gamma]"),
         (SET, "[gamma, R0]", "[]"),
+        ("value: structural.quantity, where: {quantity: not R0}", "[beta, gamma]", "[beta, gamma, R0]"),
         (WORD, "nonidentifiable", "identifiable"),
         (WORD, "not identifiable", "not nonidentifiable"),
         (f"{ARE}, where: {{level: 0.1}}", "8.42", "8.43"),  # 3 × √2 × 0.1 = 0.424

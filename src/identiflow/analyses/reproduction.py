@@ -126,6 +126,8 @@ def _equal(column: pd.Series, wanted: Cell) -> np.ndarray:
     """The keys of a YAML mapping are text, even those that stand for numbers."""
     if pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column):
         return np.isclose(column.astype(float), pd.to_numeric(wanted, errors="coerce"), rtol=1e-9, atol=0)
+    if str(wanted).startswith("not "):
+        return (column.astype(str) != str(wanted).removeprefix("not ")).to_numpy()
     return (column.astype(str) == str(wanted)).to_numpy()
 
 

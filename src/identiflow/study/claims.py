@@ -52,7 +52,7 @@ class ClaimSpec(Schema):
     value: str | None = None
     """A result file without its ending, then a column or keys: `estimates.estimate`, `fit.mse`."""
     where: dict[str, Cell] = Field(default_factory=dict)
-    """Keep the rows that have these values."""
+    """Keep the rows that have these values; `not` before a word keeps the others."""
     largest: dict[str, Annotated[int, Field(ge=1)]] = Field(default_factory=dict, max_length=1)
     """Of those, keep this many with the largest values in a column."""
     take: Take | None = None
