@@ -243,6 +243,8 @@ def test_equilibria_and_conventions(case, expected, note):
         (sir(susceptible="S * (S - 10) * (N - S)"), "not unique"),
         (sir(infected=["I", "R"]), "nobody ever leaves R"),
         (model({"b": 2}, {"E": "b * I / 2 - E", "I": "E - I"}, {"E": "b * I"}, ["E", "I"]), "more of I"),
+        (model({"b": 2}, {"I": "b * I - I"}, {"I": "b * I / 1000"}), "can multiply"),
+        (model({"b": 2}, {"E": "b * I - E", "I": "E - I"}, {"E": "b * I / 9"}, ["E", "I"]), "can multiply"),
     ],
 )
 def test_what_cannot_be_derived_is_said(case, message):

@@ -119,7 +119,7 @@ class Problem:
             if r0.formula is None:
                 computed[R0] = SpectralRadius(model, names, r0.transmissions, r0.transitions, conditions)
             else:
-                computed[R0] = Formulas(model, names, [r0.formula], conditions)
+                computed[R0] = Formulas(model, names, [r0.formula], [*conditions, r0.formula])
         return computed
 
     def quantities(self, points: Array) -> pd.DataFrame:
@@ -150,7 +150,7 @@ class Problem:
                 >= 0
             ):
                 return f"{reason[0].upper()}{reason[1:]}."
-        return "Its formula has no finite value at these parameters."
+        return "Its formula has no valid value at these parameters."
 
     def points_in(self, table: pd.DataFrame) -> Array:
         """The points in a table that has a column for each parameter."""

@@ -20,7 +20,7 @@ from identiflow.symbolic.equilibrium import (
 )
 from identiflow.symbolic.invasion import Invasion
 from identiflow.symbolic.linearisation import blocks, degree, solve_linear
-from identiflow.symbolic.signs import Domain
+from identiflow.symbolic.signs import SAMPLES, Domain
 
 MAX_ENTRY_STATES = 6  # with more states receiving new infections, no formula is sought
 
@@ -69,6 +69,8 @@ def reproduction_number(model: Model) -> ReproductionNumber | None:
     initial = {state: model.initial[state.name] for state in rates}
     gains, losses = (_substituted(m, initial, domain) for m in (gains, losses))
     _check_split(gains, losses, model.infected, domain)
+    conditions = tuple((value.xreplace(initial), why) for value, why in equilibrium.conditions)
+    _check_decay(losses, len(model.infected), [value for value, _ in conditions], domain)
     if formula == 0:
         notes.append(_NO_CYCLE)
     size = len(model.infected)
@@ -76,7 +78,7 @@ def reproduction_number(model: Model) -> ReproductionNumber | None:
         formula=None if formula is None else formula.xreplace(initial),
         transmissions=sympy.Matrix(sympy.SparseMatrix(size, size, gains)),
         transitions=sympy.Matrix(sympy.SparseMatrix(size, size, losses)),
-        conditions=tuple((value.xreplace(initial), why) for value, why in equilibrium.conditions),
+        conditions=conditions,
         disease_free={state.name: value.xreplace(initial) for state, value in equilibrium.values.items()},
         notes=tuple(dict.fromkeys(notes)),
     )
@@ -228,6 +230,21 @@ def _check_split(gains: Entries, losses: Entries, infected: tuple[str, ...], dom
                 f"new_infections has more of {infected[column]} infecting {infected[row]} than the equation",
                 hint=f"Give exactly the terms of the equation of {infected[row]} that are new infections.",
             )
+
+
+def _check_decay(losses: Entries, size: int, conditions: list[sympy.Expr], domain: Domain) -> None:
+    """Without new infections the infected must die out (van den Driessche and Watmough 2002, A5)."""
+    transitions = np.zeros((SAMPLES, size, size))
+    for (row, column), loss in losses.items():
+        transitions[:, row, column] = np.real(domain.samples(loss))
+    usable = np.isfinite(transitions).all(axis=(1, 2))
+    for condition in conditions:
+        usable &= np.real(domain.samples(condition)) >= 0
+    if any(np.linalg.eigvals(v).real.min() < -1e-9 * np.abs(v).max() for v in transitions[usable]):
+        raise InputError(
+            "the infected can multiply without the terms under new_infections",
+            hint="Give each whole flow as it stands in its equation: force * S, and not force.",
+        )
 
 
 def _empty_population(problem: str) -> InputError:
