@@ -31,6 +31,8 @@ def test_read_results_joins_scenarios(tmp_path):
 )
 def test_mistakes(tmp_path, keys, message):
     (tmp_path / "d.csv").write_text("d,n\n1,1\n2,3\n")
-    (tmp_path / "s.yaml").write_text("model: sir\ndata: {cases: {file: d.csv}}\nscenarios: {a: {}, b: {}}")
+    (tmp_path / "s.yaml").write_text(
+        "model: sir\nparameters: {N: 9000}\ndata: {cases: {file: d.csv}}\nscenarios: {a: {}, b: {}}"
+    )
     with pytest.raises(identiflow.InputError, match=message):
         identiflow.predict(tmp_path / "s.yaml", **keys)

@@ -120,3 +120,27 @@ def test_a_range_that_empties_a_compartment_is_questioned(write):
         .warnings[0]
         .startswith("S starts below 0 at I0 = 1000")
     )
+
+
+@pytest.mark.parametrize(("parameters", "warned"), [("{}", True), ("{N: }", True), ("{N: 100000}", False)])
+def test_a_forgotten_population_is_questioned(tmp_path, parameters, warned):
+    (tmp_path / "d.csv").write_text("t,n\n1,1\n2,3\n")
+    (path := tmp_path / "s.yaml").write_text(
+        f"model: seir\nparameters: {parameters}\ndata: {{cases: {{file: d.csv}}}}"
+    )
+    assert any("your population" in warning for warning in check_study(path).warnings) == warned
+
+
+@pytest.mark.parametrize(("imports", "warned"), [(0, True), (1, False)])
+def test_an_outbreak_that_cannot_begin_is_questioned(tmp_path, imports, warned):
+    (path := tmp_path / "s.yaml").write_text(f"""
+model:
+  parameters: {{b: {{range: [0.1, 9], value: 2}}}}
+  equations: {{S: -b * S * I, I: b * S * I - I + {imports}}}
+  initial: {{S: 1}}
+  observables: {{ill: {{prevalence: I}}}}
+  infected: [I]
+  new_infections: {{I: b * S * I}}
+data: {{ill: {{simulate: {{from: 1, to: 9}}, noise: {{sd: 1}}}}}}
+""")
+    assert any("Nobody is ever" in warning for warning in check_study(path).warnings) == warned

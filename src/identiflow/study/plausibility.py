@@ -5,8 +5,12 @@ from collections.abc import Iterator
 import sympy
 
 from identiflow.errors import InputError
-from identiflow.model.document import at
+from identiflow.model.build import bundled_models
+from identiflow.model.document import at, locate
+from identiflow.model.model import Model
 from identiflow.study.scenario import Scenario
+
+POPULATION = "N"  # its name in the bundled models, and in most others
 
 
 def check_constants(scenario: Scenario) -> None:
@@ -29,6 +33,11 @@ def model_warnings(scenario: Scenario) -> Iterator[str]:
         yield f"Estimated, but in no equation, initial value or observable: {', '.join(idle)}."
     if scenario.analyses.structural.initial == "declared" and not any(model.initial.values()):
         yield "Every state starts at 0. Give the others their values under `initial`."
+    elif scenario.analyses.structural.initial == "declared" and _stays_free_of_disease(model):
+        yield f"Nobody is ever infected. Give {' or '.join(model.infected)} a value under `initial`."
+    if _has_placeholder_population(scenario):
+        size = model.parameters[POPULATION].value
+        yield f"{POPULATION} = {size:g} is the bundled model's own. Give your population under `parameters`."
     for state, start in model.initial.items():
         for values in _extremes(scenario, sorted(map(str, start.free_symbols))):
             number = start.xreplace({sympy.Symbol(name): sympy.Float(v) for name, v in values.items()})
@@ -38,6 +47,20 @@ def model_warnings(scenario: Scenario) -> Iterator[str]:
                     f" at {where}: check these values and ranges." if where else "."
                 )
                 break
+
+
+def _stays_free_of_disease(model: Model) -> bool:
+    nobody = {sympy.Symbol(state): sympy.S.Zero for state in model.infected}
+    return bool(nobody) and all(
+        model.initial[state] == 0 and model.equations[state].xreplace(nobody) == 0 for state in model.infected
+    )
+
+
+def _has_placeholder_population(scenario: Scenario) -> bool:
+    if scenario.is_simulated or POPULATION not in scenario.model.parameters.keys() - {*scenario.estimate}:
+        return False
+    place = locate(scenario.document["model"], ["parameters", POPULATION, "value"])
+    return place is not None and place.file in bundled_models().values()
 
 
 def _extremes(scenario: Scenario, names: list[str]) -> Iterator[dict[str, float]]:

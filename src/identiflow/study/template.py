@@ -12,8 +12,9 @@ from identiflow.data.counts import Series, new_counts
 from identiflow.data.guess import Guess
 from identiflow.data.periods import DAYS, show
 from identiflow.model.model import Model
+from identiflow.study.plausibility import POPULATION
 
-_POPULATION, _SEED = "N", "I0"  # their names in the bundled models, and in most others
+_SEED = "I0"  # its name in the bundled models, and in most others
 _SIMULATED_DAYS = 120
 
 
@@ -94,18 +95,18 @@ def _population_guesses(
     model: Model, values: Mapping[str, float], series: Series | None
 ) -> dict[str, tuple[Any, str]]:
     """A population large enough for the cases, and a range of first infections in proportion to it."""
-    population, seed = model.parameters.get(_POPULATION), model.parameters.get(_SEED)
+    population, seed = model.parameters.get(POPULATION), model.parameters.get(_SEED)
     if series is None or population is None or population.range or (population.value or 0) <= 1:
         return {}
     guesses: dict[str, tuple[Any, str]] = {}
     cases = np.nansum(series.values) if series.counts == "new" else np.nanmax(series.values)
     ample = max(population.value or 0, 10.0 ** math.ceil(math.log10(max(10 * cases, 1))))
-    size = values.get(_POPULATION, ample)
-    if _POPULATION not in values:
-        guesses[_POPULATION] = (size, "A PLACEHOLDER: put your population here")
+    size = values.get(POPULATION, ample)
+    if POPULATION not in values:
+        guesses[POPULATION] = (size, "A PLACEHOLDER: put your population here")
     if seed and seed.range and _SEED not in values and size / 20 > max(seed.range[0], 1):
         ends = [seed.range[0], float(f"{size / 20:.2g}")]
-        guesses[_SEED] = ({"range": ends}, f"infectious at the start: up to 5% of {_POPULATION}")
+        guesses[_SEED] = ({"range": ends}, f"infectious at the start: up to 5% of {POPULATION}")
     return guesses
 
 
