@@ -14,7 +14,7 @@ scenarios:
     title: Adult mosquitoes only, weekly counts with negative-binomial noise
     description: >
       Not in the paper. Each running total holds all earlier errors, so least squares on totals overstates precision.
-    steps: [fit, fisher, profile]
+    steps: [fit, structural, fisher, profile]
     analyses: {fit: {starts: 200}}
     start: 0
     data:
@@ -30,7 +30,7 @@ scenarios:
   are_full: &monte_carlo
     title: Monte Carlo errors of model 1
     model: bello_full
-    steps: [monte_carlo]
+    steps: [structural, monte_carlo]
     data:
       total_cases: {simulate: {from: 0, to: 62, noise: {kind: relative, sd: 0.1}}}
   are_aquatic: {<<: *monte_carlo, title: Monte Carlo errors of model 2, model: bello_aquatic}

@@ -26,7 +26,7 @@ def read_data(file: str | Path, **keys: Any) -> pd.DataFrame:
     `keys` are those of a study's data block, such as `time`, `value`, `where` and `window`.
     `attrs["notes"]` says how the file was read.
     """
-    if keys.get("window"):
+    if isinstance(keys.get("window"), list | tuple):
         keys["window"] = [None if end is None else str(end) for end in keys["window"]]  # it may hold dates
     series = read_series(Path(file), validate(Source, keys))
     _warn(series.warnings)

@@ -226,3 +226,27 @@ def test_monte_carlo_alone_does_not_credit_the_data_with_another_parameters_rang
     findings = analyse(*case, ("monte_carlo",))
     assert findings.row("monte_carlo", quantity="a")["passes"]
     assert column(findings)["a"] == UNDETERMINED
+
+
+@pytest.mark.parametrize(("excess", "warned"), [(5, True), (9, False)])
+def test_a_rival_optimum_just_beyond_the_threshold_is_named(regression, excess, warned):
+    """a = 2 fits exactly, and a = −2 worse by the excess. The thresholds are 3.84 and 5.99."""
+    formula = f"10 * a^2 + b * (t - 2) + (1 - step(a)) * sqrt({excess} / 6) * (3 * (t - 2)^2 - 2)"
+    case = regression(formula, {"sd": 1}, values=[39, 40, 41], a=(-5, 2, 5), b=(-9, 1, 9))
+    findings = analyse(*case, ("profile",))
+    assert column(findings)["a"] == IDENTIFIABLE
+    assert ("rival optimum" in warnings(findings)) == warned
+
+
+def test_a_limit_that_rests_on_another_range_says_so(regression):
+    """The data give a·c ≥ 10 − 1.96/√4, so the lower limit of a is that over the highest c."""
+    case = regression("a * c", {"sd": 1}, values=[10] * 4, a=(1, 5, 99), c=(0.01, 1, 2))
+    reason = column(analyse(*case, ("profile",)), "reason")["a"]
+    assert "above 4.51, given the range of c" in reason
+
+
+def test_an_interval_that_a_range_shortens_gives_the_longer_one_too(regression):
+    """a + c is 10 ± 0.98, and c lies in 0.1 to 0.2, or in 0.033 to 0.6 once widened."""
+    case = regression("a + c", {"sd": 1}, values=[10] * 4, a=(1, 5, 99), c=(0.1, 0.1, 0.2))
+    reason = column(analyse(*case, ("profile",)), "reason")["a"]
+    assert "8.82 to 10.9. With the range of c widened, it spans 8.42 to 10.9." in reason

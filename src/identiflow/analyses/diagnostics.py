@@ -32,7 +32,12 @@ def diagnose(findings: Findings, model: Model, observations: Observations | None
     checks = [*_of_sampling(findings)]
     if observations:
         checks += [
-            _check("data file", True, text, "Look at the file.")
+            _check(
+                "data file",
+                True,
+                text,
+                "Check that this is what the file means; if not, mend it or its `data` keys.",
+            )
             for s in observations.series
             for text in s.warnings
         ]
@@ -60,6 +65,20 @@ def _of_search(findings: Findings) -> Iterator[Check]:
             "and verdicts are measured "
             "from that better optimum; the other results are not.",
             f"{more}, and run again.",
+        )
+    divided = [
+        row["quantity"]
+        for row in findings.rows("intervals", threshold="simultaneous")
+        if row["pieces"] > 1 and findings.row("intervals", quantity=row["quantity"], pieces=1)
+    ]
+    if divided:
+        yield _check(
+            "rival optimum",
+            True,
+            f"Quite other values of {listed(divided)} fit only a little worse than the threshold allows. "
+            "Where two optima compete, noise can favour the wrong one.",
+            "Rule one out by a range if other evidence does, or quote the simultaneous intervals.",
+            True,
         )
     yield _check(
         "agreement of starts",

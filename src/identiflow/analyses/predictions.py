@@ -96,7 +96,7 @@ def predict(scenario: Scenario, problem: Problem, findings: Findings) -> Predict
             )
             for i in _spanning(effects["averted_percent"])
         ]
-    by_set = _joined(sets, ["set", "baseline", *_OUTCOMES])
+    by_set = _joined(sets, ["set", "baseline", *_OUTCOMES, *allowed])
     return PredictionResult(
         summary={"sets": len(points), "last_observation": last, "end": end},
         bands=pd.concat(bands, ignore_index=True),

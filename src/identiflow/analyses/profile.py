@@ -192,27 +192,27 @@ def _interval(axis: Axis, pieces: list[tuple[Limit, Limit]]) -> dict[str, Any]:
 def _reliance_on_ranges(
     problem: Problem, name: str, envelope: Envelope, best: Array, rise: float
 ) -> dict[str, Any]:
-    """Whether a closed interval owes its limits to the data, or to the ranges of the other parameters.
+    """Whether an interval owes its limits to the data, or to the ranges of the other parameters.
 
-    If another parameter sits on a bound at a limit, the interval is found again with all ranges widened.
+    If another parameter sits on a bound at a limit, a closed interval is found again with wider ranges.
     """
     axis, scale = envelope.axis, problem.scale
     pieces = envelope.pieces(envelope.walker.optimum + rise)
-    if not pieces or (pieces[0][0].end, pieces[-1][1].end) != ("crossing", "crossing"):
-        return {}
-    lower, upper = pieces[0][0].point, pieces[-1][1].point
-    ends = np.array([lower.fit.estimates, upper.fit.estimates])
+    limits = (
+        [limit.point for limit in (pieces[0][0], pieces[-1][1]) if limit.end == "crossing"] if pieces else []
+    )
+    ends = np.array([limit.fit.estimates for limit in limits]).reshape(-1, len(best))
     on_bound = (scale.at_bound(ends) & (ends != 0)).any(axis=0)  # 0 is a natural limit, not a chosen one
     held_by = [other for other, held in zip(problem.names, on_bound, strict=True) if held and other != name]
-    if not held_by:
-        return {}
+    if not held_by or len(limits) < 2:
+        return {"held_by": " ".join(held_by)} if held_by else {}
 
     bounds = zip(problem.names, scale.lower, scale.upper, strict=True)
     wider = problem.with_ranges({other: _widened(low, high) for other, low, high in bounds})
     refit = wider.fitter.fit(wider.likelihood, best, far=False)
     wider_axis = _axis(wider, name, problem.quantities(best)[name].to_numpy(), axis.rtol)
     seed = ProfilePoint(wider_axis.position(refit.estimates), refit)
-    values = [axis.value(lower), axis.value(upper)]
+    values = [axis.value(limit) for limit in limits]
     if np.isfinite(seed.x + seed.objective):
         level = refit.objective + rise
         branch = Walker(wider_axis, wider.scale, refit.objective, [level]).branch(seed)

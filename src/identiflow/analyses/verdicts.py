@@ -19,6 +19,8 @@ Verdict = Literal[
 METHODS = ("structural", "profile", "monte_carlo", "kept_fits", "fisher", "sensitivity")
 
 _SMALL_ARE = 10  # percent
+_MOST_NAMED = 4
+_NOTICEABLY_LONGER = 1.05
 
 # Why a method can say "determined" of a quantity that is not, and the other way round.
 _TOO_HOPEFUL = {
@@ -68,6 +70,8 @@ def _row(findings: Findings, name: str) -> dict[str, Any]:
         reason += (
             " It is only locally identifiable: a few other values, perhaps outside the ranges, fit as well."
         )
+    if verdict == "practically_nonidentifiable" and not structure:
+        reason += " The structural test was not run, so more data may not help."
     doubts = [row["check"] for row in findings.rows("diagnostics", status="warning", narrows_intervals=True)]
     if verdict == "identifiable" and interval and doubts:
         reason += f" The interval is probably too narrow: see the warning on {listed(dict.fromkeys(doubts))}."
@@ -139,8 +143,8 @@ def _from_monte_carlo(findings: Findings, name: str, said: Evidence) -> tuple[Ve
     held = [row["quantity"] for row in findings.rows("monte_carlo") if row["on_bound"] > OFTEN_ON_BOUND]
     if said.stance == "yes" and held:
         return "undetermined", (
-            f"Refits to simulated data recover it ({said.text}), but perhaps only because the range of "
-            f"{listed(dict.fromkeys(held))} holds them. A profile would settle it."
+            f"Refits to simulated data recover it ({said.text}), but perhaps only thanks to "
+            f"{_ranges_of(list(dict.fromkeys(held)))}. A profile would settle it."
         )
     if said.stance == "yes":
         return (
@@ -185,7 +189,7 @@ def _from_profile(
             )
         case Reading.HELD:
             return "practically_nonidentifiable", (
-                f"Its interval comes from the range of {listed(interval['held_by'].split())}, "
+                f"Its interval comes from {_ranges_of(interval['held_by'].split())}, "
                 "not from the data alone: "
                 f"with the ranges widened {WIDENING:g}-fold, values from "
                 f"{span(interval['relaxed_lower'], interval['relaxed_upper'])} become possible."
@@ -194,7 +198,11 @@ def _from_profile(
             sides = [side for side in ("lower", "upper") if interval[f"{side}_end"] == "failed"]
             return "undetermined", f"The profile could not be followed to its {listed(sides)} limit."
     width = ", but that interval is wide" if is_wide(lower, upper) else ""
-    return "identifiable", f"The data confine it to {span(lower, upper)}{width}."
+    reason = f"The data confine it to {span(lower, upper)}{width}."
+    relaxed = interval["relaxed_lower"], interval["relaxed_upper"]
+    if relaxed[1] - relaxed[0] > _NOTICEABLY_LONGER * (upper - lower):
+        reason += f" With {_ranges_of(interval['held_by'].split())} widened, it spans {span(*relaxed)}."
+    return "identifiable", reason
 
 
 def _why_open(estimate: Mapping[str, Any], interval: Mapping[str, Any]) -> str:
@@ -207,6 +215,8 @@ def _why_open(estimate: Mapping[str, Any], interval: Mapping[str, Any]) -> str:
         ("upper", lower, upper) if interval["upper_end"] == "range" else ("lower", upper, lower)
     )
     known = f"they show only that it is {'above' if side == 'upper' else 'below'} {number(limit)}"
+    if isinstance(interval["held_by"], str):
+        known += f", given {_ranges_of(interval['held_by'].split())}"
     if "failed" in (interval["lower_end"], interval["upper_end"]):
         known = "the other limit could not be found"
     if estimate["at_bound"]:
@@ -214,6 +224,11 @@ def _why_open(estimate: Mapping[str, Any], interval: Mapping[str, Any]) -> str:
     if side == "lower" and 0 <= end <= 1e-3 * estimate["estimate"]:
         return f"The data allow values down to about 0; {known}."
     return f"The data give no {side} limit before the ranges end at {number(end)}; {known}."
+
+
+def _ranges_of(names: list[str]) -> str:
+    which = listed(names) if len(names) <= _MOST_NAMED else f"{len(names)} other parameters"
+    return f"the {'range' if len(names) == 1 else 'ranges'} of {which}"
 
 
 def _pieces(interval: Mapping[str, Any]) -> str:

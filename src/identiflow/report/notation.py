@@ -82,5 +82,10 @@ def _typeset(
 
 def html_sentence(text: str, names: Collection[str] = ()) -> Markup:
     """A sentence of the analyses, with the model's names in it typeset."""
-    parts = re.split(r"(\w+)", text)
-    return Markup("").join(html_name(p) if p in names and p not in _WORDS else escape(p) for p in parts)
+
+    def shown(part: str) -> Markup:
+        if part in names and part not in _WORDS:
+            return html_name(part)
+        return Markup("<code>{}</code>").format(part[1:-1]) if re.fullmatch("`.+`", part) else escape(part)
+
+    return Markup("").join(map(shown, re.split(r"(`[^`]+`|\w+)", text)))

@@ -115,9 +115,8 @@ def _number(value: float | None, digits: int = 3) -> str:
     if value is None or math.isnan(value):
         return "–"
     text = number(value + 0.0, digits)
-    return (f"{float(text):,.{digits}g}" if text.lstrip("-").replace(".", "").isdigit() else text).replace(
-        "-", "−", value < 0
-    )
+    grouped = f"{float(text):,.15g}" if text.lstrip("-").replace(".", "").isdigit() else text
+    return grouped.replace("-", "−", value < 0)
 
 
 def _text(cell: object) -> str:

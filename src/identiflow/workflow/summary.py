@@ -59,11 +59,16 @@ def _estimate(row: dict[str, str]) -> str:
         return ""
     ends = {"range": "open", "failed": "unknown"}
     lower, upper = (
-        f"{float(row[side]):.3g}" if row[f"{side}_end"] == "crossing" else ends.get(row[f"{side}_end"])
+        _rounded(row[side]) if row[f"{side}_end"] == "crossing" else ends.get(row[f"{side}_end"])
         for side in ("lower", "upper")
     )
     interval = " (open)" if lower == upper == "open" else f" ({lower} to {upper})" if lower else ""
-    return f"{float(row['estimate']):.3g}{interval}"
+    return f"{_rounded(row['estimate'])}{interval}"
+
+
+def _rounded(cell: str) -> str:
+    """To three digits, but 1000 and not 1e+03."""
+    return format(float(f"{float(cell):.3g}"), "g")
 
 
 def _rows(path: Path) -> list[dict[str, str]]:

@@ -35,7 +35,8 @@ def intervals(findings: Mapping[str, Findings]) -> Figure | None:
     """A panel for each quantity that has an interval in two scenarios or more."""
     found = {name: limits for name, each in findings.items() if (limits := _limits(each))}
     counts = Counter(quantity for limits in found.values() for quantity in limits)
-    quantities = [name for name in quantities_in_order(findings) if counts[name] > 1][:_MOST_PANELS]
+    quantities = [name for name in quantities_in_order(findings) if counts[name] > 1]
+    del quantities[_MOST_PANELS - 1 : -1]  # the last is R0, if the model has it
     if not quantities:
         return None
     labels = [f"{figure_text(name, _LONGEST_NAME)} ({_free(findings[name])})" for name in found]
