@@ -1,7 +1,6 @@
 from pathlib import Path
 
 from identiflow.report.index import write_index
-
 from identiflow.results import write_json
 from identiflow.workflow.job import running
 
