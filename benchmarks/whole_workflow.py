@@ -5,6 +5,7 @@ The engine is compiled beforehand. Each run starts with no results and no compil
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -23,13 +24,14 @@ BELLO = [ROOT / "benchmarks/studies/bello_in_full.yaml"]
 RUNS = {
     "Default studies, two cores": (DEFAULT, "standard", 2, 180),
     "Default studies, one core": (DEFAULT, "standard", 1, None),
-    "Bello at `thorough`, 24,000 fits, two cores": (BELLO, "thorough", 2, 900),
+    "Bello at `thorough`, 24,000 fits, two cores": (BELLO, "thorough", 2, 300),
 }
 SPEED_UP, MEGABYTES = 1.7, 1000
+_COST = re.compile(r"done: ([\d.]+) s of CPU, (\d+) MB")
 
 
 def run(studies: list[Path], effort: str, cores: int) -> tuple[float, float, float]:
-    """Wall seconds, CPU seconds, and the peak resident megabytes of the largest process."""
+    """Wall seconds, CPU seconds, and the peak resident megabytes of the largest job."""
     allowed = sorted(os.sched_getaffinity(0))[:cores]
     with tempfile.TemporaryDirectory() as folder, cache_with_engine_only(Path(folder)):
         options = ["--effort", effort, "--cores", str(cores), "--directory", folder]
@@ -39,10 +41,14 @@ def run(studies: list[Path], effort: str, cores: int) -> tuple[float, float, flo
             stdout=subprocess.DEVNULL,
             preexec_fn=lambda: os.sched_setaffinity(0, allowed),
         )
-        _, status, usage = os.wait4(process.pid, 0)  # its usage takes in all its descendants
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - began
         if status:
             sys.exit("The run failed, so it was not timed.")
-        return time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+        # Jobs are forked by a server that outlives Snakemake, so only their logs tell what they cost.
+        costs = [_COST.findall(log.read_text())[-1] for log in Path(folder, "logs").rglob("*.log")]
+        cpu = usage.ru_utime + usage.ru_stime + sum(float(seconds) for seconds, _ in costs)
+        return wall, cpu, max(float(megabytes) for _, megabytes in costs)
 
 
 def main() -> None:
