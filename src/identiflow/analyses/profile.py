@@ -198,14 +198,16 @@ def _reliance_on_ranges(
     """
     axis, scale = envelope.axis, problem.scale
     pieces = envelope.pieces(envelope.walker.optimum + rise)
-    limits = (
-        [limit.point for limit in (pieces[0][0], pieces[-1][1]) if limit.end == "crossing"] if pieces else []
-    )
-    ends = np.array([limit.fit.estimates for limit in limits]).reshape(-1, len(best))
+    outer = (pieces[0][0], pieces[-1][1]) if pieces else ()
+    if not (limits := [limit.point for limit in outer if limit.end == "crossing"]):
+        return {}
+    ends = np.array([limit.fit.estimates for limit in limits])
     on_bound = (scale.at_bound(ends) & (ends != 0)).any(axis=0)  # 0 is a natural limit, not a chosen one
     held_by = [other for other, held in zip(problem.names, on_bound, strict=True) if held and other != name]
-    if not held_by or len(limits) < 2:
-        return {"held_by": " ".join(held_by)} if held_by else {}
+    if not held_by:
+        return {}
+    if len(limits) == 1:
+        return {"held_by": " ".join(held_by)}
 
     bounds = zip(problem.names, scale.lower, scale.upper, strict=True)
     wider = problem.with_ranges({other: _widened(low, high) for other, low, high in bounds})

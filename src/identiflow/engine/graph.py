@@ -130,10 +130,8 @@ def _combine(expression: sympy.Expr, parts: list[Value]) -> Value:
             return total(parts)
         case sympy.Mul():
             # The sign comes last, so that a flow is computed once for both of its ends.
-            varying = [part for part in parts if isinstance(part, Node)]
-            return reduce(operator.mul, varying, 1.0) * math.prod(
-                part for part in parts if not isinstance(part, Node)
-            )
+            number = math.prod(part for part in parts if not isinstance(part, Node))
+            return reduce(operator.mul, (part for part in parts if isinstance(part, Node)), 1.0) * number
         case sympy.Pow():
             return _power(*parts)
         case sympy.Max():
