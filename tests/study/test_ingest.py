@@ -1,7 +1,8 @@
 """Rows of a file, placed in model time."""
 
+import csv
 import json
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from identiflow.study.load import load_study
 from identiflow.study.observations import Observations
 
 WEEKLY = "date,n\n2024-01-07,3\n2024-01-14,5\n2024-01-21,9\n"
+SPORADIC = "d,n\n2022-05-02,6\n2022-05-04,7\n2022-05-06,9\n2022-05-09,16\n2022-05-14,35\n"
 GAPPED = "t,n\n1,3\n2,5\n4,9\n5,NA\n6,20\n7,26\n"
 
 
@@ -91,8 +93,41 @@ def test_conversion_and_default_start(observe, observable, counts, start, values
     assert (observations.start, observations.values.tolist()) == (start, values)
 
 
-def test_differences_are_taken_only_between_consecutive_totals(observe):
-    assert rows(observe(GAPPED, counts="cumulative")) == [(1, 2, 2), (6, 7, 6)]
+def test_totals_give_one_count_for_each_interval_between_reports(observe):
+    assert rows(observe(GAPPED, counts="cumulative")) == [(1, 2, 2), (2, 4, 4), (4, 6, 11), (6, 7, 6)]
+    observations = observe(SPORADIC, counts="cumulative")
+    assert observations.origin == date(2022, 5, 3)
+    assert rows(observations) == [(0, 2, 1), (2, 4, 2), (4, 7, 7), (7, 12, 19)]
+    assert not observations.series[0].warnings
+
+
+@pytest.mark.parametrize(("observable", "keys"), [("total", {"counts": "cumulative"}), ("ill", {})])
+def test_a_value_with_no_regular_period_stands_at_the_end_of_its_own_day(observe, observable, keys):
+    study = {"start": "2022-05-01"}
+    assert observe(SPORADIC, observable, study, **keys).times.tolist() == [2, 4, 6, 9, 14]
+    assert observe("d,n\n2022-05-02,6\n2022-08-10,9\n", observable, study, **keys).times.tolist() == [2, 102]
+
+
+def test_weekly_totals_keep_their_period_across_a_gap(observe):
+    assert rows(observe(WEEKLY.replace("01-21", "02-04"), counts="cumulative")) == [(0, 7, 2), (7, 28, 4)]
+
+
+def test_more_than_a_few_totals_without_a_count_are_a_warning(observe):
+    text = "w,n\n" + "".join(f"{year}-W{week},{week}\n" for year in range(2016, 2020) for week in (20, 21))
+    (series,) = observe(text, counts="year_to_date").series
+    assert series.values.tolist() == [1, 1, 1, 1] and "no new count there" in series.warnings[0]
+
+
+def test_no_report_of_ebola_in_guinea_is_lost_or_moved(observe, shared):
+    text = shared("published/ebola_west_africa/ebola_west_africa.csv").read_text()
+    reports = [row for row in csv.DictReader(text.splitlines()) if row["Guinea_Cases"]]
+    days = [(datetime.strptime(row["Date"], "%d %b %Y") - datetime(2014, 3, 22)).days for row in reports]
+    keys = {"time": "Date", "value": "Guinea_Cases", "counts": "cumulative", "falls": "keep"}
+    # Althaus (2014) has the first report 110 days after the first case.
+    totals = observe(text, "total", {"start": "2013-12-03"}, **keys)
+    assert totals.times.tolist() == [110 + day for day in days]
+    (new,) = observe(text, **keys).series
+    assert (new.since.tolist(), new.times.tolist(), new.values.sum()) == (days[:-1], days[1:], 607 - 49)
 
 
 def test_the_first_total_is_a_count_when_the_start_opens_its_period(observe):
@@ -101,7 +136,10 @@ def test_the_first_total_is_a_count_when_the_start_opens_its_period(observe):
 
 def test_a_window_takes_its_first_difference_from_the_row_before(observe):
     assert rows(observe(GAPPED, counts="cumulative", window=[7, 7], period=1)) == [(6, 7, 6)]
-    assert rows(observe(GAPPED, counts="cumulative", window=[4, 7], study={"start": 3})) == [(6, 7, 6)]
+    assert rows(observe(GAPPED, counts="cumulative", window=[4, 7], study={"start": 3})) == [
+        (4, 6, 11),
+        (6, 7, 6),
+    ]
 
 
 def test_no_total_is_made_across_a_gap(observe):

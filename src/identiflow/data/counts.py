@@ -26,6 +26,8 @@ class Series:
     weeks: str = "iso"
     total_before: float = np.nan  # the running total one period before the first row, if the file has it
     opens_file: bool = True  # whether the window left out no earlier rows
+    periodic: bool = True  # False for totals or levels that were reported whenever it suited
+    time_unit: str | None = None  # of numeric times, if the study or the file states one
     irregular: str | None = None  # why the rows cannot each be a count over one period
     time_named: str | None = None  # the unit that the name of a numeric time column speaks of
     notes: tuple[str, ...] = ()  # how the file was read
@@ -49,9 +51,11 @@ class Series:
 
     @property
     def beginnings(self) -> NDArray:
-        if self.dated and self.dated_by == "start":
-            return self.times
-        return self.period.shift(self.ends, -1)
+        """The instant at which each row's period opens."""
+        ends = self.ends
+        own = self.times if self.dated and self.dated_by == "start" else self.period.shift(ends, -1)
+        # Periods that touch share one number, so that rounding leaves no sliver between them.
+        return np.append(own[0], np.where(self.period.steps(self.times) == 1, ends[:-1], own[1:]))
 
     @property
     def years(self) -> NDArray:
@@ -128,16 +132,34 @@ def _require_regular(series: Series) -> None:
 
 
 def new_counts(series: Series) -> NDArray[np.float64]:
-    """The count in each row's own period; NaN where the total before it is not known."""
-    _require_regular(series)
+    """The count that each row adds, from `counted_since` to its end; NaN where no earlier total is known."""
     if series.counts == "new":
+        _require_regular(series)
         return series.values
-    adjacent = series.period.steps(series.times) == 1
-    before = np.concatenate([[series.total_before], np.where(adjacent, series.values[:-1], np.nan)])
+    previous = _previous_totals(series)
+    before = np.where(previous >= 0, series.values[previous], np.nan)
+    before[0] = series.total_before
     if series.counts == "year_to_date":
         year_before = _year_of(series.period.shift(series.beginnings, -1), series.beginnings)
         before[year_before != series.years] = 0
     return series.values - before
+
+
+def counted_since(series: Series) -> NDArray:
+    """The instant from which each of the `new_counts` runs: for totals, that of the report before."""
+    if series.counts == "new":
+        return series.beginnings
+    previous = _previous_totals(series)
+    return np.where(previous >= 0, series.ends[previous], series.beginnings)
+
+
+def _previous_totals(series: Series) -> NDArray[np.int64]:
+    """For each row, the index of the last known total that it continues, or -1."""
+    known = np.where(np.isnan(series.values), -1, np.arange(len(series.values)))
+    previous = np.append(-1, np.maximum.accumulate(known)[:-1])
+    if series.counts == "year_to_date":
+        previous[series.years[previous] != series.years] = -1
+    return previous
 
 
 def running_totals(series: Series) -> NDArray[np.float64]:

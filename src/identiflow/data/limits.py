@@ -9,6 +9,7 @@ BINARY_BYTES = 500 * MEGABYTE  # workbooks, MATLAB and R files, once unpacked: t
 LINE_CHARACTERS = 1_000_000
 ROWS = 20_000_000  # after `where`
 TIMES = 100_000
+FEW_ROWS = 3  # to leave out more, for whatever reason, calls for a warning
 
 
 def check_size(size: int, limit: int, what: str = "the file") -> None:

@@ -48,6 +48,12 @@ class Period:
         whole = np.round(steps)
         return np.where((abs(steps - whole) <= _SLACK) & (whole > 0), whole, steps)
 
+    def is_kept_by(self, times: NDArray) -> bool:
+        """Whether the times follow this period, as opposed to having it as a spacing by chance."""
+        steps = self.steps(times)
+        customary = self.unit == "month" or self == Period(7, "day")
+        return bool((customary and not (steps % 1).any()) or (steps == 1).sum() >= max(2, 0.75 * len(steps)))
+
 
 def ends_month(dates: NDArray) -> NDArray[np.bool_]:
     return (dates + 1).astype("datetime64[M]") != dates.astype("datetime64[M]")

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,20 +26,39 @@ __all__ = ["Series", "read_series"]
 _LABELLED_PERIODS = {"week": Period(7, "day"), "month": Period(1, "month"), "year": Period(12, "month")}
 
 
-def read_series(path: Path, source: Source, time_unit: str = "day") -> Series:
-    """The series that `source` describes. `time_unit` is the model's, in which `period` may be given."""
+def read_series(
+    path: Path,
+    source: Source,
+    time_unit: str = "day",
+    *,
+    holds: Literal["counts", "levels", "measurements"] = "counts",
+) -> Series:
+    """The series that `source` describes. `time_unit` is the model's, in which `period` may be given.
+
+    `holds` says what the values are: counts of events, levels such as a prevalence, or measurements such as
+    a temperature, which alone may be negative.
+    """
+    if holds != "counts":  # a level may well keep rising, so it is not asked whether it is a running total
+        source = source.model_copy(update={"counts": "new"})
     with blaming(path):
         table = read_table(path, source)
         found = select(table, source)
         names = [table.names[column] for column in found.time_columns]
         times = parse_times(found.labels, found.lines, names, source, found.other_labels, table.delimiter)
         series = _assemble(table, found, times, source, source.time_unit or time_unit)
+        snapshots = holds != "counts" or source.counts != "new"
+        guessed = source.period is None and times.kind in ("date", "number") and not source.line_list
+        if snapshots and guessed and not series.period.is_kept_by(series.times):
+            period = Period(1, "day") if series.dated else series.period
+            series = replace(series, period=period, periodic=False)
         if np.isnan(series.values).all():
             raise InputError("every selected value is missing", hint="Check `value`, `where` and `window`.")
-        series = _check_spacing(settle_falls(series, source), table, found, source)
+        series = series if holds == "measurements" else settle_falls(series, source)
+        series = _check_spacing(series, table, found, source)
         series = _fill_absent(series) if source.absent == "zero" or source.line_list else series
     return replace(
         series,
+        time_unit=None if series.dated else source.time_unit,
         time_named=None if series.dated or source.time_unit else unit_named(names[0]),
         notes=(
             *table.notes,
@@ -175,7 +195,7 @@ def _fill_absent(series: Series) -> Series:
 def _check_spacing(series: Series, table: Table, found: Selection, source: Source) -> Series:
     """Names gaps, and rows that are out of step, as when weekly and monthly rows share a column."""
     steps, warnings, irregular = series.period.steps(series.times), [], None
-    uneven = steps % 1 != 0
+    uneven = (steps % 1 != 0) & series.periodic
     misfits = (steps < 1) | (uneven & np.append(uneven[1:], False) & (source.period is None))
     if uneven.any():
         row = int((misfits if misfits.any() else uneven).argmax())
@@ -189,7 +209,13 @@ def _check_spacing(series: Series, table: Table, found: Selection, source: Sourc
         warnings.append(f"T{problem[1:]}.")
         irregular = problem if misfits.any() else None
     gaps = np.flatnonzero((steps > 1) & ~uneven)
-    if len(gaps) and source.absent == "missing" and not source.line_list:
+    if (
+        len(gaps)
+        and series.periodic
+        and series.counts == "new"
+        and source.absent == "missing"
+        and not source.line_list
+    ):
         absent = counted(int((steps[gaps] - 1).sum()), "period")
         after = listing([show(series.times[row]) for row in gaps])
         warnings.append(
@@ -243,7 +269,10 @@ def _extent_notes(series: Series) -> tuple[str, ...]:
     )
     extent = f"from {show(series.times[0])} to {show(series.times[-1])}"
     period = f"The period is {series.period}"
-    if series.dated and series.period != Period(1, "day"):
+    if not series.periodic:
+        period = "The rows keep no regular period"
+        period += ", so each stands at the end of its own day" if series.dated else ""
+    elif series.dated and series.period != Period(1, "day"):
         period += f", and a row's date is its {'first' if series.dated_by == 'start' else 'last'} day"
     return (
         f"There {'is' if len(known) == 1 else 'are'} {counted(len(known), 'value')} {extent}; {size}.",

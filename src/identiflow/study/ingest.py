@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from identiflow.data.cells import listing
-from identiflow.data.counts import Series, new_counts, running_totals
+from identiflow.data.counts import Series, counted_since, new_counts, running_totals
 from identiflow.data.formats import blaming
+from identiflow.data.limits import FEW_ROWS
 from identiflow.data.periods import DAYS, Period, show
 from identiflow.data.series import read_series
 from identiflow.data.source import Remote
@@ -34,12 +35,13 @@ class _Rows:
     series: Series
     values: NDArray[np.float64]
     known: NDArray[np.bool_]
+    since: NDArray  # where the time that each value covers begins
     opens_early: bool  # whether the default start is one period before the first row
     path: Path | None = None  # None if simulated
 
     @property
     def default_start(self) -> NDArray:
-        return (self.series.beginnings if self.opens_early else self.series.ends)[self.known][0]
+        return (self.since if self.opens_early else self.series.ends)[self.known][0]
 
 
 def remote_files(scenario: Scenario) -> list[Remote]:
@@ -54,7 +56,8 @@ def ingest(scenario: Scenario, downloads: Mapping[Remote, Path]) -> Observations
             times = spec.simulate.times
             series = Series(times, times * np.nan, np.zeros(len(times), int), Period(spec.simulate.step))
             incidence = scenario.model.observables[name].kind == "incidence"
-            everything.append(_Rows(name, series, series.values, np.ones(len(times), bool), incidence))
+            known = np.ones(len(times), bool)
+            everything.append(_Rows(name, series, series.values, known, series.beginnings, incidence))
         elif spec.file is not None:
             path = downloads[spec.file] if isinstance(spec.file, Remote) else Path(spec.file)
             everything.append(_read(scenario, name, path))
@@ -102,9 +105,8 @@ def _read(scenario: Scenario, name: str, path: Path) -> _Rows:
                 hint="Use an incidence or cumulative observable, or remove this key.",
             )
     try:
-        # A level may well keep rising, so it need not be asked whether it is a running total.
-        source = spec.model_copy(update={"counts": "new"}) if kind == "prevalence" else spec
-        series = read_series(path, source, scenario.model.time_unit)
+        unit = scenario.model.time_unit
+        series = read_series(path, spec, unit, holds="levels" if kind == "prevalence" else "counts")
     except InputError as error:
         if error.line is not None or not (error.key or not path.exists()):
             raise
@@ -114,9 +116,9 @@ def _read(scenario: Scenario, name: str, path: Path) -> _Rows:
             raise InputError(
                 f"in {path.name if error.key else path}, {error.problem}", hint=error.hint
             ) from None
-    if spec.time_unit and not series.dated:
-        scale = DAYS[spec.time_unit] / DAYS[scenario.model.time_unit]
-        note = f"Times are in {spec.time_unit}s; each is {scale:.6g} in model time."
+    if series.time_unit:
+        scale = DAYS[series.time_unit] / DAYS[unit]
+        note = f"Times are in {series.time_unit}s; each is {scale:.6g} in model time."
         period = Period(series.period.length * scale)
         series = replace(series, times=series.times * scale, period=period, notes=(*series.notes, note))
     if kind == "incidence" and series.counts != "new" and _counts_from_start(scenario, series):
@@ -125,11 +127,10 @@ def _read(scenario: Scenario, name: str, path: Path) -> _Rows:
         convert = {"incidence": new_counts, "cumulative": running_totals}.get(kind)
         values = convert(series) if convert else series.values
         if np.isnan(values).all():
-            raise InputError(
-                "no two totals are one period apart, so no new count is known", hint="Check `period`."
-            )
+            raise InputError("no total follows another, so no new count is known", hint="Widen the `window`.")
     opens_early = kind == "incidence" or (kind == "cumulative" and series.counts == "new")
-    return _Rows(name, series, values, ~np.isnan(values), opens_early, path)
+    since = counted_since(series) if kind == "incidence" else series.beginnings
+    return _Rows(name, series, values, ~np.isnan(values), since, opens_early, path)
 
 
 def _counts_from_start(scenario: Scenario, series: Series) -> bool:
@@ -169,12 +170,10 @@ def _start(scenario: Scenario, everything: list[_Rows], weeks: str) -> tuple[flo
 def _place(scenario: Scenario, rows: _Rows, start: float, origin: np.datetime64 | None) -> ObservedSeries:
     series, unit = rows.series, scenario.model.time_unit
     kind = scenario.model.observables[rows.observable].kind
-    times, since, period = series.ends, series.beginnings, series.period.length
+    times, since, period = series.ends, rows.since, series.period.length
     if series.period.unit:
         times, since = ((edge - origin).astype(float) / DAYS[unit] for edge in (times, since))
         period *= DAYS[series.period.unit] / DAYS[unit]
-    # Periods that touch share one number, so that rounding leaves no sliver between them.
-    since = np.append(since[0], np.where(series.period.steps(series.times) == 1, times[:-1], since[1:]))
     slack = 0 if series.dated else period * (_ROUNDING if rows.path else 1e-9)
     since = np.where(abs(since - start) <= slack, start, since)[rows.known]
     times = np.where(abs(times - start) <= period * 1e-9, start, times)[rows.known]
@@ -191,23 +190,32 @@ def _place(scenario: Scenario, rows: _Rows, start: float, origin: np.datetime64 
     observed = ObservedSeries(rows.observable, times, since, rows.values[rows.known], period, not rows.path)
     if rows.path is None:
         return observed
-    notes = [f"The data are from {rows.path.name}.", *series.notes, *_conversion_notes(rows, kind)]
+    converted, lost = _conversion_account(rows, kind)
+    notes = [f"The data are from {rows.path.name}.", *series.notes, *converted]
     if series.dated:
         notes.append(f"Model time is in {unit}s from {origin}; each row stands at the end of its period.")
-    warnings = [*series.warnings, *_check_noise(scenario, rows), *_doubts(scenario, rows, since[0] - start)]
+    warnings = [
+        *series.warnings,
+        *lost,
+        *_check_noise(scenario, rows),
+        *_doubts(scenario, rows, since[0] - start),
+    ]
     return replace(observed, notes=tuple(notes), warnings=tuple(warnings))
 
 
-def _conversion_notes(rows: _Rows, kind: str) -> list[str]:
+def _conversion_account(rows: _Rows, kind: str) -> tuple[list[str], list[str]]:
+    """Notes and warnings on how the file's values became those of the observable."""
     series = rows.series
     if kind == "cumulative" and series.counts != "cumulative":
-        return ["The values were added up to one running total."]
+        return ["The values were added up to one running total."], []
     if kind != "incidence" or series.counts == "new":
-        return []
-    notes = ["New counts are the differences between the totals of consecutive periods."]
+        return [], []
+    notes = ["Each new count is the rise of the total since the report before, and covers that whole time."]
+    warnings: list[str] = []
     if lost := [show(time) for time in series.times[~rows.known & ~np.isnan(series.values)]]:
-        notes.append(f"The total before {listing(lost)} is not known, so there is no new count there.")
-    return notes
+        account = warnings if len(lost) > FEW_ROWS else notes
+        account.append(f"The total before {listing(lost)} is not known, so there is no new count there.")
+    return notes, warnings
 
 
 def _check_noise(scenario: Scenario, rows: _Rows) -> list[str]:
