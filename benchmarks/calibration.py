@@ -12,11 +12,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from identiflow.analyses.fit import fit_starts, sample_starts
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.profile import summarise_profiles, trace_profiles
-from identiflow.analyses.simulate import with_simulated
+from identiflow.analyses.fit.multistart import fit_starts, sample_starts
+from identiflow.analyses.ingest.simulate import with_simulated
+from identiflow.analyses.profile.intervals import summarise_profiles, trace_profiles
 from identiflow.analyses.streams import stream
+from identiflow.problem.problem import Problem
 from identiflow.study.ingest import ingest
 from identiflow.study.scenario import build_scenario
 

@@ -16,8 +16,8 @@ from benchmarks.page import hardware, publish
 from benchmarks.problems import ROOT, SCENARIOS, export, load_problem
 from benchmarks.reference import Reference
 from benchmarks.timing import Record
-from identiflow.analyses.problem import Problem
-from identiflow.study.settings import ProfileSettings
+from identiflow.analyses.profile.settings import ProfileSettings
+from identiflow.problem.problem import Problem
 
 SAVED = ROOT / "benchmarks/results/peers.json"
 PINS = ROOT / "benchmarks/peers/requirements.txt"

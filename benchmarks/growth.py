@@ -17,7 +17,9 @@ from benchmarks.ours import cache_with_engine_only
 from benchmarks.page import markdown_table, publish, seconds_text
 from benchmarks.problems import problem_of
 from benchmarks.timing import timed
-from identiflow.analyses import fit, monte_carlo, replicates
+from identiflow.analyses.fit import multistart
+from identiflow.analyses.monte_carlo import errors as monte_carlo
+from identiflow.analyses.monte_carlo import replicates
 from identiflow.analyses.streams import share
 from identiflow.model.build import bundled_models
 from identiflow.model.document import read_document
@@ -95,13 +97,13 @@ def measure(label: str) -> list[str]:
         return scenario, problem
 
     (scenario, problem), compiling = timed(prepare)
-    starts = fit.sample_starts(problem, count, np.random.default_rng(1))
+    starts = multistart.sample_starts(problem, count, np.random.default_rng(1))
     problem.fitter.fit(problem.likelihood, problem.nominal, max_iterations=1)  # loads the optimiser
-    table, fitting = timed(fit.fit_starts, problem, starts, scenario.analyses.fit)
-    reached = (table["objective"] <= table["objective"].min() + fit.SAME_OPTIMUM).sum()
+    table, fitting = timed(multistart.fit_starts, problem, starts, scenario.analyses.fit)
+    reached = (table["objective"] <= table["objective"].min() + multistart.SAME_OPTIMUM).sum()
 
     def bootstrap() -> None:
-        experiment = replicates.Experiment.of(scenario, problem, fit.best_point(problem, table))
+        experiment = replicates.Experiment.of(scenario, problem, multistart.best_point(problem, table))
         refits = replicates.run_replicates(experiment, share(scenario.analyses.monte_carlo.replicates, 0, 1))
         monte_carlo.summarise_monte_carlo(experiment, refits)
 

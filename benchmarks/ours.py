@@ -14,11 +14,12 @@ import numpy as np
 from benchmarks.case import Array, Case
 from benchmarks.problems import ROOT
 from benchmarks.timing import Record, Setting, cpu_seconds, time_at_matched_accuracy, time_starts, timed
-from identiflow.analyses.fit import fit_starts
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.profile import trace_profiles
+from identiflow.analyses.fit.multistart import fit_starts
+from identiflow.analyses.fit.settings import FitSettings
+from identiflow.analyses.profile.intervals import trace_profiles
+from identiflow.analyses.profile.settings import ProfileSettings
 from identiflow.engine.cache import cache_folder
-from identiflow.study.settings import FitSettings, ProfileSettings
+from identiflow.problem.problem import Problem
 from identiflow.workflow.warm_up import compile_engine
 
 _FIRST_FIT = """

@@ -7,11 +7,11 @@ import numpy as np
 
 from benchmarks.case import Array
 from benchmarks.timing import timed
-from identiflow.analyses.problem import Problem
 from identiflow.engine.graph import Graph, ancestors
 from identiflow.engine.jit import call, lanes
 from identiflow.engine.kernels import StepKernels
 from identiflow.engine.machine_code import Kernel, compile_kernels, native_lanes
+from identiflow.problem.problem import Problem
 
 _CALLS = 20_000
 _CHAINS = 12  # enough to fill two pipelines of latency 4 or 5, and few enough to stay in registers

@@ -7,10 +7,10 @@ import sympy
 from scipy.stats import qmc
 
 from benchmarks.case import Case
-from identiflow.analyses.fit import sample_starts
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.simulate import with_simulated
+from identiflow.analyses.fit.multistart import sample_starts
+from identiflow.analyses.ingest.simulate import with_simulated
 from identiflow.engine.system import System
+from identiflow.problem.problem import Problem
 from identiflow.study.ingest import ingest
 from identiflow.study.load import load_study
 from identiflow.study.scenario import Scenario

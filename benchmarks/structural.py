@@ -18,7 +18,7 @@ import sympy
 
 from benchmarks.page import hardware, markdown_table, rounded, seconds_text
 from benchmarks.timing import cpu_seconds, timed
-from identiflow.analyses.structural import analyse_structure
+from identiflow.analyses.structural.analysis import analyse_structure
 from identiflow.model.build import bundled_models, load_model
 from identiflow.model.expressions import TIME, names_in
 from identiflow.model.model import Model

@@ -1,4 +1,4 @@
-from identiflow.analyses.comparison import compare_scenarios
+from identiflow.analyses.comparison.scenarios import compare_scenarios
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

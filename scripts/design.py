@@ -1,7 +1,7 @@
-from identiflow.analyses.design import rank_measurements
-from identiflow.analyses.fit import best_point
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.subset import smallest_fixed_set
+from identiflow.analyses.design.fixed_set import smallest_fixed_set
+from identiflow.analyses.design.measurements import rank_measurements
+from identiflow.analyses.fit.multistart import best_point
+from identiflow.problem.problem import Problem
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

@@ -2,7 +2,7 @@ import shutil
 
 from identiflow.data.download import fetch
 from identiflow.data.source import Remote
-from identiflow.results import atomic
+from identiflow.files import atomic
 from identiflow.workflow.job import running
 
 with running(snakemake), atomic(snakemake.output[0]) as partial:

@@ -1,6 +1,6 @@
-from identiflow.analyses.fisher import analyse_fisher
-from identiflow.analyses.fit import best_point
-from identiflow.analyses.problem import Problem
+from identiflow.analyses.fisher.information import analyse_fisher
+from identiflow.analyses.fit.multistart import best_point
+from identiflow.problem.problem import Problem
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

@@ -1,6 +1,6 @@
-from identiflow.analyses.fit import fit_starts, sample_starts
-from identiflow.analyses.problem import Problem
+from identiflow.analyses.fit.multistart import fit_starts, sample_starts
 from identiflow.analyses.streams import stream
+from identiflow.problem.problem import Problem
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

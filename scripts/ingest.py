@@ -14,7 +14,7 @@ with running(snakemake) as job:
     }
     observations = ingest(replace(job.scenario, data=data), downloads={})
     if any(series.simulated for series in observations.series):
-        from identiflow.analyses.simulate import with_simulated  # loads the engine
+        from identiflow.analyses.ingest.simulate import with_simulated  # loads the engine
 
         observations = with_simulated(job.scenario, observations)
 

@@ -1,9 +1,9 @@
 import pandas as pd
 
-from identiflow.analyses.fit import best_point
-from identiflow.analyses.monte_carlo import summarise_monte_carlo
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.replicates import Experiment, run_replicates
+from identiflow.analyses.fit.multistart import best_point
+from identiflow.analyses.monte_carlo.errors import summarise_monte_carlo
+from identiflow.analyses.monte_carlo.replicates import Experiment, run_replicates
+from identiflow.problem.problem import Problem
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

@@ -1,6 +1,6 @@
-from identiflow.analyses.fit import best_point
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.replicates import Experiment, run_replicates
+from identiflow.analyses.fit.multistart import best_point
+from identiflow.analyses.monte_carlo.replicates import Experiment, run_replicates
+from identiflow.problem.problem import Problem
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

@@ -1,5 +1,5 @@
-from identiflow.analyses.predictions import predict
-from identiflow.analyses.problem import Problem
+from identiflow.analyses.predictions.forecasts import predict
+from identiflow.problem.problem import Problem
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

@@ -1,5 +1,5 @@
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.profile import profiled_quantities, summarise_profiles, trace_profiles
+from identiflow.analyses.profile.intervals import profiled_quantities, summarise_profiles, trace_profiles
+from identiflow.problem.problem import Problem
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from identiflow.analyses.reproduction import check_claims
+from identiflow.analyses.comparison.claims import check_claims
 from identiflow.study.claims import load_claims
 from identiflow.study.load import load_study
 from identiflow.workflow.job import running

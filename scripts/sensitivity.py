@@ -1,8 +1,8 @@
 import numpy as np
 
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.sensitivity import evaluate_design, sample_design, summarise_sensitivity
+from identiflow.analyses.sensitivity.indices import evaluate_design, sample_design, summarise_sensitivity
 from identiflow.analyses.streams import stream
+from identiflow.problem.problem import Problem
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

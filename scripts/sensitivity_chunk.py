@@ -1,9 +1,9 @@
 import numpy as np
 
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.sensitivity import evaluate_design, sample_design
+from identiflow.analyses.sensitivity.indices import evaluate_design, sample_design
 from identiflow.analyses.streams import stream
-from identiflow.results import atomic
+from identiflow.files import atomic
+from identiflow.problem.problem import Problem
 from identiflow.workflow.job import running
 
 with running(snakemake) as job, atomic(snakemake.output[0]) as partial:

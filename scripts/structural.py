@@ -1,5 +1,5 @@
 from identiflow.analyses.streams import stream
-from identiflow.analyses.structural import analyse_structure
+from identiflow.analyses.structural.analysis import analyse_structure
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:

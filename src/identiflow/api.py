@@ -16,7 +16,7 @@ from identiflow.results import read_table
 from identiflow.study.settings import Effort
 
 if TYPE_CHECKING:
-    from identiflow.analyses.problem import Problem
+    from identiflow.problem.problem import Problem
     from identiflow.study.scenario import Scenario
 
 
@@ -67,7 +67,8 @@ def fit(study: str | Path, *, scenario: str | None = None, effort: Effort = "sta
 
     `attrs` holds the keys of `fit.json`. Only `run` says whether the data determine an estimate.
     """
-    from identiflow.analyses.fit import fit_starts, sample_starts, summarise_fit
+    from identiflow.analyses.fit.multistart import fit_starts, sample_starts
+    from identiflow.analyses.fit.optimum import summarise_fit
     from identiflow.analyses.streams import stream
 
     chosen, problem = _problem(study, scenario, effort)
@@ -113,9 +114,9 @@ def read_results(folder: str | Path, table: str = "verdicts") -> pd.DataFrame:
 
 
 def _problem(study: str | Path, name: str | None, effort: Effort) -> tuple["Scenario", "Problem"]:
+    from identiflow.analyses.ingest.simulate import with_simulated
     from identiflow.analyses.preflight import check_study
-    from identiflow.analyses.problem import Problem
-    from identiflow.analyses.simulate import with_simulated
+    from identiflow.problem.problem import Problem
 
     checked = check_study(Path(study), effort)
     scenarios = checked.study.scenarios

@@ -2,10 +2,8 @@
 
 import json
 import math
-import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,9 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from identiflow.files import atomic
+
 # A spreadsheet would run text that begins like this as a formula. An apostrophe in front prevents it.
 # A negative number is no formula.
 _FORMULA = re.compile(r"'*(?!-\d+(\.\d+)?(e[-+]?\d+)?\Z)[=+\-@\t\r]")
+
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Findings:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     summaries: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
-    def rows(self, table: str, **where: object) -> list[dict[str, Any]]:
+    def rows(self, table: str, **where: object) -> list[Row]:
         """The rows of a table that have these values; none if the table is absent."""
         if (frame := self.tables.get(table)) is None:
             return []
@@ -33,7 +35,8 @@ class Findings:
             frame = frame[frame[column] == value]
         return frame.to_dict("records")
 
-    def row(self, table: str, **where: object) -> dict[str, Any] | None:
+    def row(self, table: str, **where: object) -> Row | None:
+        """The first row that has these values, if there is one."""
         return next(iter(self.rows(table, **where)), None)
 
 
@@ -43,19 +46,6 @@ def read_findings(paths: Iterable[str | Path]) -> Findings:
         tables={file.stem: read_table(file) for file in files if file.suffix == ".csv"},
         summaries={file.stem: read_json(file) for file in files if file.suffix == ".json"},
     )
-
-
-@contextmanager
-def atomic(path: str | Path) -> Iterator[Path]:
-    """A file to write, which takes the name `path` only once it is complete."""
-    path = Path(path)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".partial-{os.urandom(4).hex()}-{path.name}")
-    try:
-        yield partial
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def write_table(table: pd.DataFrame, path: str | Path) -> None:

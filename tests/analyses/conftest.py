@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.simulate import with_simulated
+from identiflow.analyses.ingest.simulate import with_simulated
+from identiflow.problem.problem import Problem
 from identiflow.study.ingest import ingest
 from identiflow.study.scenario import build_scenario
 

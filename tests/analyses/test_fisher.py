@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 
-from identiflow.analyses.design import rank_measurements
-from identiflow.analyses.fisher import analyse_fisher
-from identiflow.analyses.fit import fit_starts, summarise_fit
-from identiflow.analyses.subset import smallest_fixed_set
-from identiflow.study.settings import FitSettings, ProfileSettings
+from identiflow.analyses.design.fixed_set import smallest_fixed_set
+from identiflow.analyses.design.measurements import rank_measurements
+from identiflow.analyses.fisher.information import analyse_fisher
+from identiflow.analyses.fit.multistart import fit_starts
+from identiflow.analyses.fit.optimum import summarise_fit
+from identiflow.analyses.fit.settings import FitSettings
+from identiflow.analyses.profile.settings import ProfileSettings
 
 T = np.arange(1.0, 21.0)
 

@@ -3,10 +3,11 @@ import pandas as pd
 import pytest
 from scipy import optimize
 
-from identiflow.analyses.fit import fit_starts, sample_starts, summarise_fit
+from identiflow.analyses.fit.multistart import fit_starts, sample_starts
+from identiflow.analyses.fit.optimum import summarise_fit
+from identiflow.analyses.fit.settings import FitSettings
 from identiflow.analyses.streams import share, stream
 from identiflow.errors import InputError
-from identiflow.study.settings import FitSettings
 
 T = np.arange(1.0, 21.0)
 Y = np.random.default_rng(0).poisson(80 * np.exp(-0.1 * T)) + 1.0

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from identiflow.analyses.noise import build_likelihood, draw, information, standard_deviation
 from identiflow.engine.likelihood import objective
-from identiflow.study.noise import Noise
-from identiflow.study.observations import Observations, ObservedSeries
+from identiflow.problem.noise.numerics import build_likelihood, draw, information, standard_deviation
+from identiflow.problem.noise.spec import Noise
+from identiflow.problem.observations import Observations, ObservedSeries
 
 MEAN = np.array([0.02, 0.7, 3.0, 12.5, 40.0, 900.0, 2.0e6])
 COUNTS = np.array([0.0, 2.0, 0.0, 21.0, 31.0, 700.0, 2_003_000.0])

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from identiflow.analyses.monte_carlo import summarise_monte_carlo
-from identiflow.analyses.replicates import Experiment, run_replicates
+from identiflow.analyses.monte_carlo.errors import summarise_monte_carlo
+from identiflow.analyses.monte_carlo.replicates import Experiment, run_replicates
 
 MEAN_OF_FOLDED_NORMAL = np.sqrt(2 / np.pi)
 

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from identiflow.analyses.fit import fit_starts, sample_starts
-from identiflow.analyses.profile import profiled_quantities, summarise_profiles, trace_profiles
+from identiflow.analyses.fit.multistart import fit_starts, sample_starts
+from identiflow.analyses.fit.settings import FitSettings
+from identiflow.analyses.profile.intervals import profiled_quantities, summarise_profiles, trace_profiles
+from identiflow.analyses.profile.settings import ProfileSettings
 from identiflow.analyses.streams import stream
 from identiflow.engine.quantities import SpectralRadius
-from identiflow.study.settings import FitSettings, ProfileSettings
 
 T = np.arange(1.0, 21.0)
 Z = stats.norm.ppf(0.975)

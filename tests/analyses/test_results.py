@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from identiflow.results import atomic, read_json, read_table, write_json, write_table
+from identiflow.files import atomic
+from identiflow.results import read_json, read_table, write_json, write_table
 
 
 def test_tables_come_back_unchanged_and_hold_no_formula(tmp_path):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from SALib.analyze.sobol import analyze
 
-from identiflow.analyses.sensitivity import evaluate_design, sample_design, summarise_sensitivity
-from identiflow.analyses.sobol import reliability
+from identiflow.analyses.sensitivity.indices import evaluate_design, sample_design, summarise_sensitivity
+from identiflow.analyses.sensitivity.sobol import reliability
 from identiflow.analyses.streams import stream
 
 ISHIGAMI = "sin(a) + 7 * sin(b)^2 + 0.1 * c^4 * sin(a)"

@@ -5,16 +5,17 @@ import pytest
 from scipy.optimize import brentq
 from scipy.stats import t as student
 
-from identiflow.analyses import fit, profile
-from identiflow.analyses.comparison import compare_scenarios
-from identiflow.analyses.diagnostics import diagnose
-from identiflow.analyses.fisher import analyse_fisher
-from identiflow.analyses.monte_carlo import summarise_monte_carlo
-from identiflow.analyses.predictions import predict
-from identiflow.analyses.replicates import Experiment, run_replicates
+from identiflow.analyses.comparison.scenarios import compare_scenarios
+from identiflow.analyses.fisher.information import analyse_fisher
+from identiflow.analyses.fit import multistart, optimum
+from identiflow.analyses.monte_carlo.errors import summarise_monte_carlo
+from identiflow.analyses.monte_carlo.replicates import Experiment, run_replicates
+from identiflow.analyses.predictions.forecasts import predict
+from identiflow.analyses.profile import intervals as profile
 from identiflow.analyses.streams import stream
-from identiflow.analyses.structural import analyse_structure
-from identiflow.analyses.verdicts import give_verdicts
+from identiflow.analyses.structural.analysis import analyse_structure
+from identiflow.analyses.verdicts.diagnostics import diagnose
+from identiflow.analyses.verdicts.rules import give_verdicts
 from identiflow.errors import InputError
 from identiflow.results import Findings
 
@@ -24,9 +25,9 @@ PRACTICALLY, STRUCTURALLY = "practically_nonidentifiable", "structurally_noniden
 
 def analyse(scenario, problem, steps=("structural", "profile")):
     settings = scenario.analyses
-    starts = fit.fit_starts(problem, fit.sample_starts(problem, 20, stream(1)), settings.fit)
-    fitted = fit.summarise_fit(problem, starts, settings.fit)
-    best = fit.best_point(problem, starts)
+    starts = multistart.fit_starts(problem, multistart.sample_starts(problem, 20, stream(1)), settings.fit)
+    fitted = optimum.summarise_fit(problem, starts, settings.fit)
+    best = multistart.best_point(problem, starts)
     tables = {"estimates": fitted.estimates, "starts": fitted.starts, "fitted": fitted.fitted}
     tables["fisher"] = analyse_fisher(problem, best).errors
     summaries = {"fit": fitted.summary}
@@ -42,7 +43,7 @@ def analyse(scenario, problem, steps=("structural", "profile")):
         result = summarise_monte_carlo(experiment, run_replicates(experiment, range(50)))
         tables["monte_carlo"], summaries["monte_carlo"] = result.errors, result.summary
     findings = Findings(tables, summaries)
-    tables["diagnostics"] = diagnose(findings, scenario.model, problem.observations)
+    tables["diagnostics"] = diagnose(findings, scenario, problem.observations)
     tables["verdicts"] = give_verdicts(findings, scenario)
     return findings
 

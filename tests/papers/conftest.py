@@ -7,10 +7,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from identiflow.analyses import fit, monte_carlo, profile, replicates
-from identiflow.analyses.problem import Problem
-from identiflow.analyses.simulate import with_simulated
+from identiflow.analyses.fit import multistart, optimum
+from identiflow.analyses.ingest.simulate import with_simulated
+from identiflow.analyses.monte_carlo import errors as monte_carlo
+from identiflow.analyses.monte_carlo import replicates
+from identiflow.analyses.profile import intervals as profile
 from identiflow.analyses.streams import stream
+from identiflow.problem.problem import Problem
 from identiflow.results import Findings
 from identiflow.study.ingest import ingest, remote_files
 from identiflow.study.load import load_study
@@ -28,8 +31,10 @@ class Run:
     @cached_property
     def fit(self):
         settings = self.scenario.analyses.fit
-        starts = fit.sample_starts(self.problem, self.starts, stream(self.scenario.seed, "fit"))
-        return fit.summarise_fit(self.problem, fit.fit_starts(self.problem, starts, settings), settings)
+        starts = multistart.sample_starts(self.problem, self.starts, stream(self.scenario.seed, "fit"))
+        return optimum.summarise_fit(
+            self.problem, multistart.fit_starts(self.problem, starts, settings), settings
+        )
 
     @cached_property
     def profile(self):

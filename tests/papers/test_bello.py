@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 from scipy.integrate import odeint
 
-from identiflow.analyses import sensitivity
-from identiflow.analyses.noise import build_likelihood
+from identiflow.analyses.sensitivity import indices as sensitivity
 from identiflow.analyses.streams import stream
+from identiflow.problem.noise.numerics import build_likelihood
 
 MODELS = ("full", "aquatic", "adult")
 

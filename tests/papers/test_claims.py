@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from ruamel.yaml import YAML
 
-from identiflow.analyses.reproduction import check_claims
+from identiflow.analyses.comparison.claims import check_claims
 from identiflow.errors import InputError
 from identiflow.results import Findings
 from identiflow.study.claims import load_claims

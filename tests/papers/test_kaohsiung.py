@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy.integrate import odeint
 
-from identiflow.analyses.predictions import predict
+from identiflow.analyses.predictions.forecasts import predict
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import minimize
 
-from identiflow.analyses.reproduction import check_claims
+from identiflow.analyses.comparison.claims import check_claims
 from identiflow.study.claims import load_claims
 
 AUTHORS_COUNTS = Path(__file__).parent / "nathe_authors_counts.yaml"

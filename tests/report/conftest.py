@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from identiflow.analyses.comparison import compare_scenarios
+from identiflow.analyses.comparison.scenarios import compare_scenarios
 from identiflow.report.page import write_report
 from identiflow.results import Findings, read_findings
 from identiflow.study.load import Study, load_study

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from identiflow.report.figures import draw_figures, fit, profiles
-from identiflow.report.figures.subject import Subject
+from identiflow.analyses.fit import figures as fit
+from identiflow.analyses.profile import figures as profiles
+from identiflow.drawing.subject import Subject
+from identiflow.report.figures import draw_figures
 from identiflow.results import Findings
 from identiflow.workflow.job import observations_in
 

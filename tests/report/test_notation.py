@@ -2,8 +2,7 @@ import pytest
 from matplotlib.cbook import is_math_text
 from matplotlib.mathtext import MathTextParser
 
-from identiflow.report.figures.scales import tick_labels
-from identiflow.report.notation import (
+from identiflow.drawing.notation import (
     figure_name,
     figure_text,
     html_formula,
@@ -11,6 +10,7 @@ from identiflow.report.notation import (
     html_sentence,
     split_name,
 )
+from identiflow.drawing.scales import tick_labels
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 
 from identiflow.report.claims import group_claims
-from identiflow.report.methods import describe_methods
-from identiflow.report.references import REFERENCES
+from identiflow.report.scenario_view import ScenarioView
 from identiflow.workflow.job import observations_in
 
 
@@ -67,9 +66,9 @@ def test_a_structural_scenario_speaks_of_perfect_data_only(page):
 
 def test_the_methods_are_those_that_were_run(run):
     def methods(name):
-        return describe_methods(
-            run.study.scenarios[name], observations_in(run.findings[name]), run.findings[name]
-        )
+        return ScenarioView(
+            run.study.scenarios[name], run.findings[name], observations_in(run.findings[name]), 1
+        ).methods
 
     full, partial = methods("everything"), methods("simulated")
     for setting in (
@@ -83,7 +82,10 @@ def test_the_methods_are_those_that_were_run(run):
     assert "Gröbner" not in full.paragraph  # its deadline was 0
     assert not re.search("Latin|Sobol|profile", partial.paragraph)
     cited = re.findall(r"\(([^()]+ \d{4})\)", full.paragraph)
-    assert sorted(full.references) == sorted({REFERENCES[citation] for citation in cited})
+    assert len(full.references) == len(set(cited))
+    for citation in cited:
+        author, year = re.split(" et al| and ", citation[:-5])[0], citation[-4:]
+        assert any(each.startswith(author) and f"({year})" in each for each in full.references)
 
 
 def test_a_missed_optimum_and_a_failed_scenario_stand_above_the_title(run, tmp_path):

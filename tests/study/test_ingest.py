@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from identiflow.errors import InputError
+from identiflow.problem.observations import Observations
 from identiflow.study.calendar import dates, model_time
 from identiflow.study.ingest import ingest, start_warning
 from identiflow.study.load import load_study
-from identiflow.study.observations import Observations
 
 WEEKLY = "date,n\n2024-01-07,3\n2024-01-14,5\n2024-01-21,9\n"
 SPORADIC = "d,n\n2022-05-02,6\n2022-05-04,7\n2022-05-06,9\n2022-05-09,16\n2022-05-14,35\n"

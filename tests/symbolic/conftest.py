@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from identiflow.analyses.structural import analyse_structure
+from identiflow.analyses.structural.analysis import analyse_structure
 from identiflow.model.build import bundled_models
 from identiflow.model.document import read_document
 from identiflow.model.expressions import names_in

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import sympy
 
-from identiflow.analyses.remedies import order_remedies
+from identiflow.analyses.structural.remedies import order_remedies
 from identiflow.model.build import build_model
 from identiflow.symbolic.scaling import find_scalings
 from identiflow.symbolic.system import build_system

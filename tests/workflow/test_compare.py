@@ -5,9 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from identiflow.archive.compare import Comparison, compare_study
-from identiflow.archive.tolerances import RULES
-from identiflow.workflow.layout import FILES
+from identiflow.archive.compare import AGREEMENTS, Comparison, compare_study
 
 
 @pytest.fixture
@@ -86,9 +84,8 @@ def test_a_missing_or_cut_table_is_named(runs):
     assert "starts.csv: has 2 rows" in differences(runs)
 
 
-def test_every_rule_is_for_a_file_that_exists():
-    assert RULES.keys() <= {
-        "comparison.csv",
-        "reproduction.csv",
-        *(f for files in FILES.values() for f in files),
-    }
+def test_a_table_without_a_rule_is_an_error_and_not_a_pass(runs, monkeypatch):
+    monkeypatch.delitem(AGREEMENTS, "fisher.csv")
+    change(runs[0] / "counts/fisher.csv", "relative_error", lambda values: 2 * values)
+    with pytest.raises(KeyError, match=r"fisher\.csv"):
+        differences(runs)

@@ -7,7 +7,7 @@ import pytest
 
 REPORT = {"flu/report", "index"}
 SUMMARIES = {"flu/comparison", "flu/reproduction", *REPORT}
-NUMERICAL = "ingest fit sensitivity fisher monte_carlo profile design predictions"
+NUMERICAL = "ingest multistart fit sensitivity fisher monte_carlo profile design predictions"
 
 
 def jobs(steps):
@@ -16,7 +16,9 @@ def jobs(steps):
 
 
 def with_algebra(steps):
-    return jobs(f"structural {steps}") | {"flu/algebra/structural", "flu/algebra/verdicts"}
+    return jobs(f"structural remedies {steps}") | {
+        f"flu/algebra/{step}" for step in ("structural", "remedies", "verdicts")
+    }
 
 
 def test_new_dates_another_place_and_another_chunk_size_change_nothing(finished, tmp_path):
@@ -39,7 +41,12 @@ def test_a_new_title_only_writes_the_report(finished):
     ("file", "old", "new", "expected"),
     [
         ("flu.yaml", "replicates: 6", "replicates: 7", jobs("monte_carlo")),
-        ("flu.yaml", "starts: 6", "starts: 7", jobs("fit fisher monte_carlo profile design predictions")),
+        (
+            "flu.yaml",
+            "starts: 6",
+            "starts: 7",
+            jobs("multistart fit fisher monte_carlo profile design predictions"),
+        ),
         ("flu.yaml", "0.5 * beta", "0.6 * beta", jobs("predictions")),
         ("flu.yaml", "published: 25", "published: 26", {"flu/reproduction", *REPORT}),
         ("model.yaml", "Transmission rate", "Contact rate", {"flu/counts/figures", *REPORT}),
@@ -56,7 +63,7 @@ def test_an_edit_reruns_what_depends_on_it_even_if_the_file_looks_old(finished, 
 
 @pytest.mark.parametrize(
     ("module", "expected"),
-    [("analyses/sobol.py", jobs("sensitivity")), ("symbolic/rank.py", with_algebra(""))],
+    [("analyses/sensitivity/sobol.py", jobs("sensitivity remedies")), ("symbolic/rank.py", with_algebra(""))],
 )
 def test_a_change_of_the_library_reruns_the_steps_that_import_it(finished, tmp_path, module, expected):
     finished.use_copy_of_project(tmp_path / "project")

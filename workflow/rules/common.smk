@@ -22,6 +22,9 @@ SCENARIO = "results/{study}/{scenario}"
 CHUNK = "{chunk}-of-{chunks}"
 OBSERVATIONS = f"{SCENARIO}/observations.json"
 STARTS = f"{SCENARIO}/starts.csv"
+# Drafts, which a later rule completes with what another step has found.
+MULTISTART = f"{SCENARIO}/drafts/starts.csv"
+REMEDIES = f"{SCENARIO}/drafts/remedies.csv"
 
 
 wildcard_constraints:
@@ -44,8 +47,8 @@ def part(name):
     return lambda wildcards: scenario(wildcards).part(name)
 
 
-def outputs(*names):
-    return [f"{SCENARIO}/{file}" for name in names for file in FILES[name]]
+def outputs(*names, but=None):
+    return [f"{SCENARIO}/{file}" for name in names for file in FILES[name] if file != but]
 
 
 def chunk_file(step):
@@ -74,8 +77,9 @@ def engine_if_simulating(wildcards):
     return ENGINE if scenario(wildcards).simulates else []
 
 
-def starts_if_fitted(wildcards):
-    return STARTS.format(**wildcards) if "fit" in scenario(wildcards).steps else []
+def if_run(step, file):
+    """An input that a rule has only in the scenarios that run this step."""
+    return lambda wildcards: file.format(**wildcards) if step in scenario(wildcards).steps else []
 
 
 def scenario_tables(wildcards):

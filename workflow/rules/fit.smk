@@ -20,12 +20,35 @@ rule fit_chunk:
         "../../scripts/fit_chunk.py"
 
 
-rule fit:
-    """Rank the fits, and keep those close to the best."""
+rule multistart:
+    """Gather the fits from all starts."""
     input:
         observations=OBSERVATIONS,
         engine=ENGINE,
         chunks=chunks("fit"),
+    output:
+        MULTISTART,
+    log:
+        "logs/{study}/{scenario}/multistart.log",
+    priority: 2
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=doubling(1000),
+        runtime=doubling(30),
+    params:
+        scenario=part("fit"),
+        code=code("multistart"),
+    script:
+        "../../scripts/multistart.py"
+
+
+rule fit:
+    """Describe the one optimum: the best that the multistart or a profile has found."""
+    input:
+        observations=OBSERVATIONS,
+        starts=MULTISTART,
+        findings=if_run("profile", f"{SCENARIO}/profile.json"),
     output:
         outputs("fit"),
     log:

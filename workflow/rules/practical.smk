@@ -25,7 +25,7 @@ rule monte_carlo_chunk:
     """Simulate and refit a share of the replicates."""
     input:
         observations=OBSERVATIONS,
-        starts=starts_if_fitted,
+        starts=if_run("fit", STARTS),
         engine=ENGINE,
     output:
         temp(chunk_file("monte_carlo")),
@@ -48,7 +48,7 @@ rule monte_carlo:
     """Average relative errors by noise level."""
     input:
         observations=OBSERVATIONS,
-        starts=starts_if_fitted,
+        starts=if_run("fit", STARTS),
         engine=ENGINE,
         chunks=chunks("monte_carlo"),
     output:
@@ -72,7 +72,7 @@ rule profile_chunk:
     """Profile a share of the quantities."""
     input:
         observations=OBSERVATIONS,
-        starts=STARTS,
+        starts=MULTISTART,
     output:
         temp(chunk_file("profile")),
     log:
@@ -94,7 +94,7 @@ rule profile:
     """Profile likelihoods and their intervals."""
     input:
         observations=OBSERVATIONS,
-        starts=STARTS,
+        starts=MULTISTART,
         chunks=chunks("profile"),
     output:
         outputs("profile"),

@@ -3,7 +3,8 @@ rule structural:
     input:
         records=RECORDS,
     output:
-        outputs("structural"),
+        outputs("structural", but="remedies.csv"),
+        REMEDIES,
     log:
         "logs/{study}/{scenario}/structural.log",
     priority: 1
@@ -18,3 +19,22 @@ rule structural:
         code=code("structural"),
     script:
         "../../scripts/structural.py"
+
+
+rule remedies:
+    """Put first the remedies that fix the least influential parameters."""
+    input:
+        remedies=REMEDIES,
+        findings=if_run("sensitivity", f"{SCENARIO}/sensitivity.csv"),
+    output:
+        f"{SCENARIO}/remedies.csv",
+    log:
+        "logs/{study}/{scenario}/remedies.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        scenario=part("structural"),
+        code=code("remedies"),
+    script:
+        "../../scripts/remedies.py"

@@ -6,10 +6,10 @@ from pathlib import Path
 from identiflow.data.download import fetch
 from identiflow.errors import InputError
 from identiflow.model.document import at
+from identiflow.problem.observations import Observations
 from identiflow.study.claims import load_claims
 from identiflow.study.ingest import ingest, remote_files, start_warning
 from identiflow.study.load import Study, load_study
-from identiflow.study.observations import Observations
 from identiflow.study.plausibility import check_constants, model_warnings
 from identiflow.study.settings import Effort
 from identiflow.symbolic.r0 import reproduction_number

@@ -12,8 +12,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from identiflow.archive.tolerances import RULES, Rule, Scope, Tolerance
+from identiflow.agreement import Agreement, Allowance, NotCompared, Scope
+from identiflow.analyses.comparison import tables as of_the_study
 from identiflow.results import Findings, read_findings, read_json, read_table
+from identiflow.workflow.layout import FILES
+
+AGREEMENTS = {
+    name: each for tables in (*FILES.values(), of_the_study.TABLES) for name, each in tables.items()
+}
 
 
 @dataclass
@@ -81,9 +87,9 @@ def _first_difference(old_file: Path, new_file: Path, determined: _Determined) -
         old, new = _read(old_file), _read(new_file)
     except ValueError:
         return "cannot be read as a table"
-    rules = [
-        rule for rule in RULES.get(new_file.name, ()) if determined.is_whole_point or rule.scope != "point"
-    ]
+    if isinstance(agreements := AGREEMENTS[new_file.name], NotCompared):
+        agreements = ()
+    rules = [rule for rule in agreements if determined.is_whole_point or rule.scope != "point"]
     if new_file.suffix == ".csv" and list(old.columns) != list(new.columns):
         return "has other columns than the new table"
     return next((found for rule in rules for found in _differences(old, new, rule, determined)), None)
@@ -94,7 +100,9 @@ def _read(file: Path) -> pd.DataFrame:
     return read_table(file) if file.suffix == ".csv" else pd.json_normalize(read_json(file))
 
 
-def _differences(old: pd.DataFrame, new: pd.DataFrame, rule: Rule, determined: _Determined) -> Iterator[str]:
+def _differences(
+    old: pd.DataFrame, new: pd.DataFrame, rule: Agreement, determined: _Determined
+) -> Iterator[str]:
     if missing := [column for column in rule.columns if column not in old]:
         yield f"has no {missing[0]}"
         return
@@ -129,7 +137,7 @@ def _chosen_rows(old: pd.DataFrame, new: pd.DataFrame, scope: Scope, determined:
 
 
 def _agreement(
-    old: pd.Series, table: pd.DataFrame, column: str, tolerance: Tolerance | None, determined: _Determined
+    old: pd.Series, table: pd.DataFrame, column: str, tolerance: Allowance | None, determined: _Determined
 ) -> pd.Series:
     new = table[column]
     same = (old.astype(object) == new.astype(object)) | (old.isna() & new.isna())

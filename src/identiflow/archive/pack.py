@@ -17,8 +17,9 @@ from identiflow.archive.verify import CHECKSUMS, DOWNLOADS
 from identiflow.data.download import fetch, file_name
 from identiflow.data.source import Remote
 from identiflow.errors import InputError
+from identiflow.files import atomic
 from identiflow.model.build import bundled_models
-from identiflow.results import atomic, write_json
+from identiflow.results import write_json
 from identiflow.workflow import layout
 from identiflow.workflow.fingerprints import sha256
 from identiflow.workflow.provenance import data_files

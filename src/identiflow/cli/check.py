@@ -7,7 +7,7 @@ from typing import get_args
 
 from identiflow.analyses.preflight import check_study
 from identiflow.data.cells import counted
-from identiflow.study.observations import Observations
+from identiflow.problem.observations import Observations
 from identiflow.study.scenario import Scenario
 from identiflow.study.settings import Effort
 
@@ -42,9 +42,7 @@ def _describe(
         f"{name} = {p.value:.10g}" for name, p in model.parameters.items() if name not in scenario.estimate
     ]
     counts = {
-        "fit": f" ({settings.fit.starts:,} starts)",
-        "sensitivity": f" ({settings.sensitivity.samples:,} samples)",
-        "monte_carlo": f" ({settings.monte_carlo.replicates:,} replicates)",
+        step: "".join(f" ({getattr(each, key):,} {key})" for key in each.BY_EFFORT) for step, each in settings
     }
     size = counted(len(model.states), "state")
     yield f"model      {model.title or 'untitled'}: {size}, in {model.time_unit}s"
@@ -53,7 +51,7 @@ def _describe(
         yield f"known      {', '.join(known)}"
     if r0:
         yield f"R0         {r0}"
-    yield f"steps      {', '.join(step + counts.get(step, '') for step in scenario.steps)}"
+    yield f"steps      {', '.join(step + counts[step] for step in scenario.steps)}"
     for series in observations.series:
         values = counted(len(series.times), "simulated value" if series.simulated else "value")
         span = f"t = {series.times[0]:g} to {series.times[-1]:g} (start {observations.start:g})"

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from identiflow.analyses.evidence import listed, number
+from identiflow.prose import listed, number
 from identiflow.report.scenario_view import ScenarioView
 
 _FAMILY = 12  # scenarios in one figure

@@ -10,9 +10,9 @@ from sympy.printing.mathml import MathMLPresentationPrinter
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from identiflow.drawing.notation import split_name
 from identiflow.errors import InputError
 from identiflow.model.model import R0, Model
-from identiflow.report.notation import split_name
 from identiflow.symbolic.r0 import reproduction_number
 
 _LONGEST_FORMULA = 400  # operations; a longer R0 tells a reader nothing

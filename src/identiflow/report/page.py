@@ -11,21 +11,22 @@ from urllib.parse import quote
 import pandas as pd
 from markupsafe import Markup
 
-from identiflow.analyses.evidence import number, span
+from identiflow.drawing.canvas import Drawing, save_figures
+from identiflow.drawing.notation import html_formula, html_name, html_sentence
+from identiflow.files import atomic
+from identiflow.problem.noise.words import noise_kind, noise_level
+from identiflow.problem.observations import Observations
+from identiflow.prose import number, span
 from identiflow.report.claims import group_claims
 from identiflow.report.comparison import compare, families
 from identiflow.report.equations import model_equations, r0_formula
 from identiflow.report.figures import diagram
 from identiflow.report.figures import scenarios as side_by_side
-from identiflow.report.figures.canvas import Drawing, save_figures
-from identiflow.report.levels import noise_kind, noise_level
-from identiflow.report.notation import html_formula, html_name, html_sentence
 from identiflow.report.rendering import render
 from identiflow.report.scenario_view import ScenarioView, distinct_models
-from identiflow.results import Findings, atomic, write_json
+from identiflow.results import Findings, write_json
 from identiflow.study.ingest import start_warning
 from identiflow.study.load import Study
-from identiflow.study.observations import Observations
 
 _OWN_FIGURE = re.compile(r"(model|intervals|kept_fits|structural)_\d+\.(svg|pdf)")
 

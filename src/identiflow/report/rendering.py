@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 
 from identiflow import __version__
+from identiflow.prose import counted
 
 # as in verdicts.csv: (label, sign)
 VERDICTS = {
@@ -26,7 +27,3 @@ def render(template: str, filters: Mapping[str, Any], **values: Any) -> str:
     environment.filters.update(filters, counted=counted)
     environment.globals.update(VERDICTS=VERDICTS, version=__version__)
     return re.sub(r"\n\s+", "\n", environment.get_template(template).render(values))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

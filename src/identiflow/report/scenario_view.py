@@ -1,25 +1,22 @@
 """One scenario's findings, arranged as its page shows them."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from pathlib import Path
 
-from identiflow.analyses.evidence import gather_evidence, number
-from identiflow.analyses.remedies import SEPARATOR, order_remedies
+from identiflow.analyses.profile.reading import Reading, read_interval
+from identiflow.analyses.verdicts.witnesses import WITNESSES, dissent, gather_evidence
 from identiflow.model.model import Model
+from identiflow.problem.observations import Observations
+from identiflow.prose import number
 from identiflow.report.equations import r0_formula
-from identiflow.report.figures.fit import MOST_STATES
-from identiflow.report.levels import level_labels
 from identiflow.report.methods import Methods, describe_methods
 from identiflow.report.rendering import VERDICTS
-from identiflow.results import Findings
+from identiflow.results import Findings, Row
+from identiflow.steps import STEPS, Step
 from identiflow.study.calendar import dates
-from identiflow.study.observations import Observations
 from identiflow.study.scenario import Scenario
-
-Row = dict[str, Any]
 
 
 def distinct_models(scenarios: Mapping[str, Scenario]) -> tuple[list[Model], dict[str, int]]:
@@ -37,7 +34,7 @@ def distinct_models(scenarios: Mapping[str, Scenario]) -> tuple[list[Model], dic
 
 
 class ScenarioView:
-    drawn_states = MOST_STATES
+    """What the templates ask of a scenario. A step's own section also asks the step's `page` module."""
 
     def __init__(
         self,
@@ -63,6 +60,8 @@ class ScenarioView:
         rows = self.findings.rows("verdicts")
         for row in rows:
             row["evidence"] = gather_evidence(self.findings, row["quantity"])
+            interval = self.findings.row("intervals", quantity=row["quantity"], threshold="pointwise")
+            row["is_held"] = interval is not None and read_interval(interval) == Reading.HELD
             row["standing"] = row["verdict"]
             if self.is_structural and (said := row["evidence"].get("structural")) and said.stance == "yes":
                 row["standing"] = "identifiable"
@@ -100,83 +99,30 @@ class ScenarioView:
         )
 
     @cached_property
-    def methods(self) -> Methods:
-        return describe_methods(self.scenario, self.observations, self.findings)
-
-    @property
-    def errors_by_level(self) -> tuple[list[str], dict[str, list[Row]]]:
-        """The levels' labels, and each quantity's row at each."""
-        by_quantity: dict[str, list[Row]] = {}
-        for row in self.findings.rows("monte_carlo"):
-            by_quantity.setdefault(row["quantity"], []).append(row)
-        return level_labels(self.findings.summaries["monte_carlo"]), by_quantity
+    def steps(self) -> list[Step]:
+        """The steps that gave their results, in the order of the registry."""
+        found = {*self.findings.tables, *self.findings.summaries}
+        return [step for step in STEPS if found >= {Path(file).stem for file in step.part("tables").TABLES}]
 
     @cached_property
-    def remedies(self) -> list[Row]:
-        if "remedies" not in self.findings.tables or self.findings.tables["remedies"].empty:
-            return []
-        influence: dict[str, float] = {}
-        for row in self.findings.rows("sensitivity", method="sobol"):
-            if row["output"] in self.scenario.data:
-                influence[row["parameter"]] = max(row["total"], influence.get(row["parameter"], 0))
-        rows = order_remedies(self.findings.tables["remedies"], influence).to_dict("records")
-        for row in rows:
-            for key in ("quantities", "resolves"):
-                row[key] = row[key].split(SEPARATOR) if isinstance(row[key], str) and row[key] else []
-        return rows
+    def methods(self) -> Methods:
+        """The paragraph of methods for this scenario."""
+        return describe_methods(self.scenario, self.observations, self.findings, self.steps)
 
     @property
-    def best_measurements(self) -> dict[str, list[Row]]:
-        """For each target, its three best options other than measuring it directly."""
-        options: dict[str, list[Row]] = {}
-        for row in self.findings.rows("measurements"):
-            if (row["kind"], row["measurement"]) != ("parameter", row["target"]):
-                options.setdefault(row["target"], []).append(row)
-        return {
-            target: [row for row in rows[:3] if row["narrowing"] >= 1] for target, rows in options.items()
-        }
-
-    @property
-    def best_series(self) -> Row | None:
-        """The further data that narrow the targets most on average, if any narrow them by a twentieth."""
-        table = self.findings.tables["measurements"]
-        gains = table[table["kind"] != "parameter"].groupby(["kind", "measurement"])["narrowing"].mean()
-        return dict(zip(gains.index.names, gains.idxmax(), strict=True)) if (gains >= 5).any() else None
+    def witnesses(self) -> dict[str, str]:
+        """The label of each method that had something to say."""
+        heard = {name for row in self.verdicts for name in row["evidence"]}
+        return {name: witness.label for name, witness in WITNESSES.items() if name in heard}
 
     @property
     def disagreements(self) -> dict[str, list[str]]:
-        """Each explanation once, with the quantities that it is about."""
+        """Each explanation of why a method differs from a verdict, with the quantities that it is about."""
         about: dict[str, list[str]] = {}
         for row in self.verdicts:
-            if isinstance(row["disagreements"], str):
-                for explanation in re.split(r"(?<=\.) ", row["disagreements"]):
-                    about.setdefault(explanation, []).append(row["quantity"])
-        return {explanation: names for explanation, names in about.items() if explanation}
-
-    @property
-    def structural_groups(self) -> list[list[Row]]:
-        """Quantities with the same verdict for the same reason share a row. Symmetries are listed apart."""
-        groups: dict[tuple[str, ...], list[Row]] = {}
-        for row in self.findings.rows("structural"):
-            for symmetry in self.findings.summaries["structural"]["symmetries"]:
-                row["reason"] = row["reason"].replace(symmetry, "").strip()
-            groups.setdefault((row["local"], row["global"], row["reason"]), []).append(row)
-        return list(groups.values())
-
-    def sampled(self, quantity: str) -> Row | None:
-        """The distribution of a computed quantity over the ranges."""
-        values = self.findings.tables["sensitivity_quantities"][f"estimate.{quantity}"].dropna()
-        if values.nunique() < 2:
-            return None
-        lower, median, upper = values.quantile([0.025, 0.5, 0.975])
-        return {"lower": lower, "median": median, "upper": upper, "above_one": (values > 1).mean()}
-
-    def across_sets(self, quantity: str) -> Row | None:
-        """A quantity over the parameter sets that the interventions were run with."""
-        table = self.findings.tables["intervention_sets"].drop_duplicates("set")
-        if (values := table.get(f"estimate.{quantity}")) is None or values.isna().all():
-            return None
-        return {"lower": values.min(), "upper": values.max(), "undefined": int(values.isna().sum())}
+            for explanation in dissent(row["verdict"], row["evidence"]).values():
+                about.setdefault(explanation, []).append(row["quantity"])
+        return about
 
     def moment(self, time: float, closing: bool = False) -> str:
         """A model time in words. A period that is `closing` at midnight ends on the day before."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from identiflow.data.periods import DAYS
 from identiflow.data.times import Times, span_of
 from identiflow.errors import InputError
-from identiflow.study.observations import Observations
+from identiflow.problem.observations import Observations
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,8 +2,8 @@
 
 from identiflow.errors import InputError
 from identiflow.model.document import at
+from identiflow.problem.observations import Observations
 from identiflow.study.calendar import model_time
-from identiflow.study.observations import Observations
 from identiflow.study.scenario import Scenario
 
 

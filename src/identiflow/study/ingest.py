@@ -18,9 +18,9 @@ from identiflow.data.source import Remote
 from identiflow.errors import InputError
 from identiflow.model.document import at
 from identiflow.model.expressions import TIME, names_in
+from identiflow.problem.observations import Observations, ObservedSeries
 from identiflow.study.calendar import first_day
 from identiflow.study.horizon import intervention_times
-from identiflow.study.observations import Observations, ObservedSeries
 from identiflow.study.scenario import Scenario
 from identiflow.study.schema import Intervention
 

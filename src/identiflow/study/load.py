@@ -13,10 +13,11 @@ from identiflow.errors import InputError, suggest
 from identiflow.model.build import bundled_models
 from identiflow.model.document import Section, at, locate, read_document
 from identiflow.model.validation import validate
+from identiflow.study.chosen_steps import counts_at
 from identiflow.study.merge import merge, without_nulls
 from identiflow.study.scenario import Scenario, build_scenario
 from identiflow.study.schema import ScenarioSpec, StudyHeading, StudySpec
-from identiflow.study.settings import EFFORT_COUNTS, Effort
+from identiflow.study.settings import Effort
 
 _FOLDER_NAME = re.compile(r"\w[\w.+-]*")
 
@@ -108,8 +109,7 @@ def _resolved(scenario: Section, read: Callable[[Path], Section], effort: Effort
     model = _overridden(_model_document(scenario, read), scenario)
     scenario.pop("parameters", None)
     _check_removals(scenario, model.get("observables"))
-    counts = {step: {count: by_effort[effort]} for step, (count, by_effort) in EFFORT_COUNTS.items()}
-    scenario = merge({"analyses": counts}, without_nulls(scenario))
+    scenario = merge({"analyses": counts_at(effort)}, without_nulls(scenario))
     scenario["model"] = model
     data = scenario.get("data")
     for series in data.values() if isinstance(data, Mapping) else ():

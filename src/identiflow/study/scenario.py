@@ -13,18 +13,12 @@ from identiflow.model.document import Section, at
 from identiflow.model.expressions import TIME, parse_expression
 from identiflow.model.model import Model
 from identiflow.model.validation import validate
-from identiflow.study.noise import Noise
+from identiflow.problem.noise.spec import Noise
+from identiflow.study.chosen_steps import Analyses, chosen_steps
 from identiflow.study.schema import DataSpec, Intervention, ScenarioSpec
-from identiflow.study.settings import STEPS, Analyses, Step
+from identiflow.study.settings import check_names
 
 MAX_ESTIMATED = 200
-
-_NEEDS: dict[Step, set[Step]] = {
-    "fisher": {"fit"},
-    "profile": {"fit"},
-    "design": {"fit"},
-    "predictions": {"fit", "profile"},
-}
 
 
 @dataclass(frozen=True)
@@ -37,7 +31,7 @@ class Scenario:
     estimate: tuple[str, ...]
     start: float | str | None
     data: Mapping[str, DataSpec]
-    steps: tuple[Step, ...]  # with those that they need
+    steps: tuple[str, ...]  # with those that they need
     analyses: Analyses
     interventions: Mapping[str, Intervention]
     document: Mapping[str, Any]  # the merged keys, with their places for `at`
@@ -78,13 +72,18 @@ def build_scenario(name: str, document: Mapping[str, Any]) -> Scenario:
         estimate=estimate,
         start=spec.start,
         data=spec.data,
-        steps=_steps_with_their_needs(spec),
+        steps=(),
         analyses=spec.analyses,
         interventions=spec.interventions,
         document=document,
     )
-    for check in (_check_names, _check_parameters, _check_data, _check_monte_carlo):
-        check(scenario)
+    scenario = replace(scenario, steps=chosen_steps(scenario, spec.steps))
+    check_names(scenario, ("estimate",), estimate, model.parameters, "a parameter")
+    check_names(scenario, ("data",), scenario.data, model.observables, "an observable of the model")
+    _check_parameters(scenario)
+    _check_data(scenario)
+    for _, settings in scenario.analyses:
+        settings.check(scenario)
     for intervention in scenario.interventions:
         intervention_settings(scenario, intervention)
     return scenario
@@ -113,69 +112,6 @@ def _without_model(document: Mapping[str, Any]) -> Section:
     rest = Section(document)
     rest["model"] = "validated by itself"
     return rest
-
-
-def _steps_with_their_needs(spec: ScenarioSpec) -> tuple[Step, ...]:
-    wanted = set(STEPS if spec.steps is None else spec.steps)
-    wanted.update(*[_NEEDS.get(step, set()) for step in wanted])
-    if "monte_carlo" in wanted:
-        settings = spec.analyses.monte_carlo
-        for observable, series in spec.data.items():
-            asked = settings.noise.get(observable) if isinstance(settings.noise, dict) else settings.noise
-            noise = asked or series.noise
-            if (
-                not series.simulate
-                or noise.kind == "residuals"
-                or (noise.level_is_unknown and not settings.levels)
-            ):
-                wanted.add("fit")
-    return tuple(step for step in STEPS if step in wanted)
-
-
-def _check_names(scenario: Scenario) -> None:
-    analyses, model = scenario.analyses, scenario.model
-    start, noise = analyses.monte_carlo.start, analyses.monte_carlo.noise
-    lists: list[tuple[tuple[str, ...], Any, Any, str]] = [
-        (("estimate",), scenario.estimate, model.parameters, "a parameter"),
-        (("data",), scenario.data, model.observables, "an observable of the model"),
-        (
-            ("analyses", "profile", "quantities"),
-            analyses.profile.quantities,
-            scenario.quantities,
-            "estimated or derived",
-        ),
-        (
-            ("analyses", "design", "targets"),
-            analyses.design.targets,
-            scenario.quantities,
-            "estimated or derived",
-        ),
-        (
-            ("analyses", "structural", "known_initial"),
-            analyses.structural.known_initial,
-            model.states,
-            "a state",
-        ),
-        (
-            ("analyses", "monte_carlo", "start"),
-            isinstance(start, dict) and start,
-            model.parameters,
-            "a parameter",
-        ),
-        (
-            ("analyses", "monte_carlo", "noise"),
-            isinstance(noise, dict) and noise,
-            scenario.data,
-            "an observed series",
-        ),
-    ]
-    for keys, names, known, role in lists:
-        for name in names or ():
-            with at(scenario.document, *keys, *([name] if isinstance(names, dict) else [])):
-                if name not in known:
-                    raise InputError(f"'{name}' is not {role}", hint=suggest(name, known))
-                if list(names).count(name) > 1:
-                    raise InputError(f"'{name}' is listed twice")
 
 
 def _check_parameters(scenario: Scenario) -> None:
@@ -217,31 +153,3 @@ def _check_data(scenario: Scenario) -> None:
                 raise InputError(
                     "has no data", hint="Give `file` or `simulate`, or set `steps: [structural]`."
                 )
-
-
-def _check_monte_carlo(scenario: Scenario) -> None:
-    if "monte_carlo" not in scenario.steps:
-        return
-    settings = scenario.analyses.monte_carlo
-    noises = [
-        (scenario.drawn_noise(name) or series.noise, series.noise) for name, series in scenario.data.items()
-    ]
-    with at(scenario.document, "analyses", "monte_carlo"):
-        if settings.levels and not any(drawn.level_name for drawn, _ in noises):
-            raise InputError(
-                f"{noises[0][0].kind} noise has no levels", hint="Remove `levels`, or set `noise: relative`."
-            )
-        if len(set(settings.levels)) < len(settings.levels):
-            raise InputError("a level is listed twice")
-        for drawn, fitted in noises:
-            if drawn.level_name == "dispersion" and 0 in settings.levels:
-                raise InputError("a dispersion must be above 0")
-            if drawn.level_is_unknown and not settings.levels and drawn.kind != fitted.kind:
-                raise InputError(
-                    f"drawing {drawn.kind} noise needs its {drawn.level_name}",
-                    hint="Give `levels`, such as [0.1].",
-                )
-        for name, value in settings.start.items() if isinstance(settings.start, dict) else ():
-            low, high = scenario.model.parameters[name].range or (value, value)
-            if name in scenario.estimate and not low <= value <= high:
-                raise InputError(f"the start of '{name}' lies outside its range")

@@ -10,9 +10,10 @@ from identiflow.data.source import Source
 from identiflow.errors import InputError
 from identiflow.model.schema import Formula, ModelSpec, Number, ParameterEntry, Text
 from identiflow.model.validation import Schema
+from identiflow.problem.noise.spec import Noise, NoiseEntry, Positive
+from identiflow.study.chosen_steps import Analyses, StepName
 from identiflow.study.claims import ClaimSpec
-from identiflow.study.noise import Noise, NoiseEntry, Positive
-from identiflow.study.settings import Analyses, DrawOn, Step
+from identiflow.study.settings import DrawOn
 
 MAX_SIMULATED_TIMES = 1_000_000
 
@@ -99,7 +100,7 @@ class ScenarioSpec(Schema):
     """When the initial values hold: a model time, or a date if the data have dates."""
     data: dict[str, DataSpec] = Field(min_length=1)
     """By observable."""
-    steps: Annotated[tuple[Step, ...], Field(min_length=1)] | None = None
+    steps: Annotated[tuple[StepName, ...], Field(min_length=1)] | None = None
     """The analyses to run; by default all. One that needs another brings it in."""
     analyses: Analyses = Analyses()
     interventions: dict[str, Intervention] = Field(default_factory=dict)

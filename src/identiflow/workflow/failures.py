@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from identiflow.errors import InputError
+from identiflow.files import remove
 from identiflow.workflow.layout import RESULTS
 from identiflow.workflow.plan import Plan
-from identiflow.workflow.workspace import remove
 
 AGAIN = "Run the same command again to go on; finished work is kept."
 

@@ -11,10 +11,12 @@ from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
+from identiflow.steps import STEPS
 from identiflow.workflow.layout import PACKAGE, PROJECT
 
 # Ten times quicker than parsing, and tested against it. It sees imports inside functions too.
 _IMPORT = re.compile(r"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+))", re.MULTILINE)
+_PART = re.compile(r'step\.part\("(\w+)"\)')  # an import through the registry
 
 
 def sha256(path: Path) -> str:
@@ -57,8 +59,9 @@ def dependencies(script: Path) -> tuple[set[Path], set[str]]:
 @cache
 def imported_modules(file: Path) -> frozenset[str]:
     """`from a import b` yields both a and a.b, since b may be a module."""
-    modules = set()
-    for source, names, plain in _IMPORT.findall(file.read_text(encoding="utf-8")):
+    text = file.read_text(encoding="utf-8")
+    modules = {f"identiflow.analyses.{step.name}.{part}" for part in _PART.findall(text) for step in STEPS}
+    for source, names, plain in _IMPORT.findall(text):
         modules.add(source or plain)
         modules.update(f"{source}.{name}" for name in re.findall(r"(\w+)(?: as \w+)?", names))
     return frozenset(modules)

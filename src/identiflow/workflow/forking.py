@@ -21,8 +21,8 @@ from snakemake.script import PythonScript
 from identiflow.workflow.fingerprints import imported_modules
 
 _IMPORTED_ON_FIRST_USE = {
-    "identiflow.analyses.fit": "scipy.stats.qmc",
-    "identiflow.analyses.sensitivity": "SALib.sample.sobol",
+    "identiflow.analyses.fit.multistart": "scipy.stats.qmc",
+    "identiflow.analyses.sensitivity.indices": "SALib.sample.sobol",
     "identiflow.report.figures": "seaborn",
 }
 # Read when NumPy is imported, which is too early for Snakemake to set them as it usually does.

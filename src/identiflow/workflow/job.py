@@ -3,7 +3,6 @@
 import os
 import pickle
 import resource
-import shutil
 import sys
 import time
 import traceback
@@ -17,8 +16,9 @@ import pandas as pd
 
 from identiflow.analyses.streams import share
 from identiflow.errors import InputError
-from identiflow.results import Findings, atomic, read_findings, read_json, read_table, write_json, write_table
-from identiflow.study.observations import Observations
+from identiflow.files import atomic
+from identiflow.problem.observations import Observations
+from identiflow.results import Findings, read_findings, read_json, read_table, write_json, write_table
 from identiflow.study.scenario import Scenario, build_scenario
 
 T = TypeVar("T")
@@ -44,7 +44,8 @@ class Job:
 
     @cached_property
     def findings(self) -> Findings:
-        return read_findings(self._snakemake.input.findings)
+        files = self._snakemake.input.findings
+        return read_findings([files] if isinstance(files, str) else files)
 
     @cached_property
     def findings_by_scenario(self) -> dict[str, Findings]:
@@ -81,18 +82,6 @@ def observations_in(findings: Findings) -> Observations | None:
     """None for a scenario that reads no data."""
     record = findings.summaries.get("observations")
     return Observations.from_json(record) if record else None
-
-
-@contextmanager
-def atomic_folder(path: Path) -> Iterator[Path]:
-    """A folder to fill, which takes the name `path` only once it is complete."""
-    partial = path.with_name(f".partial-{os.urandom(4).hex()}-{path.name}")
-    partial.mkdir(parents=True)
-    try:
-        yield partial
-        partial.replace(path)
-    finally:
-        shutil.rmtree(partial, ignore_errors=True)
 
 
 @contextmanager

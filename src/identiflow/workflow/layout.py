@@ -3,47 +3,26 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from identiflow.agreement import Tables
+from identiflow.analyses.ingest import tables as ingest
+from identiflow.analyses.verdicts import tables as verdicts
+from identiflow.steps import STEPS
+
 PACKAGE = Path(__file__).parents[1]
 # The folder with the Snakefile: inside the package when installed from a wheel, or else the checkout.
 PROJECT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.parents[1]
 
 # Relative to the folder in which a run takes place.
 RESULTS = Path("results")
-LOGS = Path("logs")
 STATE = Path(".snakemake/identiflow")
 DOWNLOADS = RESULTS / ".downloads"
 LAST_RUN = RESULTS / "studies.json"
 
-# By rule, the files that it writes into results/<study>/<scenario>/.
-FILES = {
-    "ingest": ("data.csv", "observations.json"),
-    "fit": ("fit.json", "estimates.csv", "starts.csv", "fitted.csv", "states.csv"),
-    "sensitivity": (
-        "sensitivity.json",
-        "sensitivity.csv",
-        "sensitivity_time.csv",
-        "sensitivity_fan.csv",
-        "sensitivity_quantities.csv",
-    ),
-    "structural": ("structural.json", "structural.csv", "combinations.csv", "remedies.csv"),
-    "fisher": ("fisher.json", "fisher.csv", "fisher_spectrum.csv", "fisher_correlations.csv"),
-    "monte_carlo": (
-        "monte_carlo.json",
-        "monte_carlo.csv",
-        "replicates.csv",
-        "monte_carlo_correlations.csv",
-        "monte_carlo_bands.csv",
-    ),
-    "profile": ("profile.json", "profiles.csv", "intervals.csv", "power_laws.csv"),
-    "design": ("measurements.csv", "fixed_set.csv"),
-    "predictions": (
-        "predictions.json",
-        "predictions.csv",
-        "interventions.csv",
-        "intervention_sets.csv",
-        "intervention_curves.csv",
-    ),
-    "verdicts": ("diagnostics.csv", "verdicts.csv"),
+# By step, the files that it writes into results/<study>/<scenario>/, and what must agree in them.
+FILES: dict[str, Tables] = {
+    "ingest": ingest.TABLES,
+    **{step.name: step.part("tables").TABLES for step in STEPS},
+    "verdicts": verdicts.TABLES,
 }
 
 

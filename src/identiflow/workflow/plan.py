@@ -5,19 +5,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Self
 
+from identiflow.steps import STEPS
 from identiflow.workflow.layout import RESULTS, has_data, result_files
 
 if TYPE_CHECKING:
     from identiflow.study.settings import Effort
 
 _WORDS = ("title", "description", "unit")
-_FOLLOWS = {
-    "fisher": ("fit",),
-    "monte_carlo": ("fit",),
-    "profile": ("fit",),
-    "design": ("fit",),
-    "predictions": ("fit", "profile"),
-}
 
 
 @dataclass(frozen=True)
@@ -49,11 +43,11 @@ class ScenarioPlan:
         """The steps that a rule must know of, and the analyses whose settings it may read."""
         if rule == "ingest":
             return ["fit"], []  # any step that needs data
-        followed = self.steps if rule in ("verdicts", "figures") else (*_FOLLOWS.get(rule, ()), rule)
-        steps = [step for step in self.steps if step in followed]
-        if rule == "design":  # it traces profiles of its own
-            return steps, [*steps, "profile"]
-        return steps, steps
+        if rule in ("verdicts", "figures"):
+            return self.steps, self.steps
+        (step,) = (step for step in STEPS if step.name == rule)
+        steps = [name for name in self.steps if name in (rule, *step.needs)]
+        return steps, [rule, *(step.follows if rule == "design" else ())]
 
     def _series(self, observable: str, rule: str) -> dict[str, Any]:
         """A file is named by its hash, so that it counts as changed only when its bytes have."""

@@ -1,6 +1,7 @@
 """From the configuration to a plan, once for each run."""
 
 import json
+import math
 import os
 from collections.abc import Mapping
 from functools import cache
@@ -20,10 +21,6 @@ from identiflow.workflow.config import RunConfig, distinct_studies
 from identiflow.workflow.fingerprints import sha256
 from identiflow.workflow.layout import DOWNLOADS, has_data
 from identiflow.workflow.plan import Plan, ScenarioPlan, StudyPlan
-
-# What costs about as much as one fit, the unit of `chunk_size`.
-_SOLVES_PER_FIT = 500
-_FITS_PER_PROFILE = 40
 
 _sha256 = cache(sha256)  # scenarios share their data files
 
@@ -73,16 +70,9 @@ def _data_file(file: str | Remote) -> dict[str, str]:
 
 
 def _chunks(scenario: Scenario, chunk_size: int) -> dict[str, int]:
-    """The number of jobs for each heavy step."""
-    settings = scenario.analyses
-    profiled = scenario.quantities if settings.profile.quantities is None else settings.profile.quantities
-    items_and_fits_each = {
-        "fit": (settings.fit.starts, 1),
-        "sensitivity": (settings.sensitivity.samples, (len(scenario.estimate) + 2) / _SOLVES_PER_FIT),
-        "monte_carlo": (settings.monte_carlo.replicates, len(settings.monte_carlo.levels) or 1),
-        "profile": (len(profiled), _FITS_PER_PROFILE),
-    }
+    """The number of jobs for each step, so that a job costs about `chunk_size` fits."""
+    workloads = {step: getattr(scenario.analyses, step).workload(scenario) for step in scenario.steps}
     return {
-        step: max(1, min(items, int(-(-items * fits // chunk_size))))
-        for step, (items, fits) in items_and_fits_each.items()
+        step: max(1, min(items, math.ceil(items * fits / chunk_size)))
+        for step, (items, fits) in workloads.items()
     }

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from identiflow.analyses.comparison import compare_scenarios
-from identiflow.analyses.reproduction import check_claims
+from identiflow.analyses.comparison.claims import check_claims
+from identiflow.analyses.comparison.scenarios import compare_scenarios
 from identiflow.report.page import write_report
 from identiflow.results import Findings
 from identiflow.study.claims import load_claims

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from identiflow.analyses.problem import Problem
 from identiflow.model.build import build_model
-from identiflow.study.noise import Noise
-from identiflow.study.observations import Observations, ObservedSeries
+from identiflow.problem.noise.spec import Noise
+from identiflow.problem.observations import Observations, ObservedSeries
+from identiflow.problem.problem import Problem
 
 _DECAY = {
     "parameters": {"rate": {"range": [0.1, 10]}},

@@ -2,13 +2,13 @@
 
 import fcntl
 import os
-import shutil
 import socket
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from identiflow.files import remove
 from identiflow.workflow.layout import FILES, RESULTS, STATE
 from identiflow.workflow.plan import Plan
 
@@ -54,14 +54,6 @@ def begin(plan: Plan) -> list[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         path.rename(target)
     return leftovers
-
-
-def remove(paths: Iterable[Path]) -> None:
-    for path in paths:
-        if path.is_dir():
-            shutil.rmtree(path)
-        else:
-            path.unlink(missing_ok=True)
 
 
 def _leftovers(plan: Plan, name: str) -> list[Path]:

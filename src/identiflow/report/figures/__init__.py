@@ -3,34 +3,14 @@
 from functools import partial
 from pathlib import Path
 
-from identiflow.report.figures import fit, forecasts, monte_carlo, profiles, sensitivity, spectrum
-from identiflow.report.figures.canvas import Drawing, save_figures
-from identiflow.report.figures.subject import Subject
+from identiflow.drawing.canvas import Drawing, save_figures
+from identiflow.drawing.subject import Subject
+from identiflow.problem.observations import Observations
 from identiflow.results import Findings
-from identiflow.study.observations import Observations
+from identiflow.steps import STEPS
 from identiflow.study.scenario import Scenario
 
-# file name: (the table that it needs, how it is drawn)
-_FIGURES = {
-    "fit": ("fitted", fit.fitted_curves),
-    "starts": ("starts", fit.waterfall),
-    "kept_fits": ("starts", fit.kept_fits),
-    "states": ("states", fit.states),
-    "profiles": ("profiles", profiles.profiles),
-    "profile_paths": ("profiles", profiles.paths),
-    "profile_r0": ("profiles", profiles.r0_along_profiles),
-    "monte_carlo_errors": ("monte_carlo", monte_carlo.errors),
-    "monte_carlo_bands": ("monte_carlo_bands", monte_carlo.bands),
-    "monte_carlo_correlations": ("monte_carlo_correlations", monte_carlo.correlations),
-    "fisher_spectrum": ("fisher_spectrum", spectrum.spectrum),
-    "fisher_correlations": ("fisher_correlations", spectrum.correlations),
-    "sensitivity": ("sensitivity", sensitivity.indices),
-    "sensitivity_time": ("sensitivity_fan", sensitivity.over_time),
-    "sensitivity_quantities": ("sensitivity_quantities", sensitivity.distributions),
-    "measurements": ("measurements", forecasts.measurements),
-    "predictions": ("predictions", forecasts.predictions),
-    "interventions": ("intervention_curves", forecasts.interventions),
-}
+_FIGURES = {name: each for step in STEPS for name, each in step.part("figures").FIGURES.items()}
 
 
 def draw_figures(

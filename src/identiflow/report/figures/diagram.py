@@ -12,11 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
+from identiflow.drawing.canvas import BLUE, GREY, INK, VERMILION
+from identiflow.drawing.notation import figure_formula, figure_name, printed_length
 from identiflow.model.model import Model
 from identiflow.report.equations import Typesetter
-from identiflow.report.figures.canvas import BLUE, GREY, INK, VERMILION
 from identiflow.report.flows import Flow, find_flows
-from identiflow.report.notation import figure_formula, figure_name, printed_length
 
 MOST_STATES = 20
 MOST_FLOWS = 60

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from identiflow.report.figures.boxes import scaled_boxes
-from identiflow.report.figures.canvas import (
+from identiflow.drawing.boxes import scaled_boxes
+from identiflow.drawing.canvas import (
     BLUE,
     GREY,
     INK,
@@ -22,8 +22,8 @@ from identiflow.report.figures.canvas import (
     named_rows,
     panels,
 )
-from identiflow.report.figures.scales import suited
-from identiflow.report.notation import figure_name, figure_text
+from identiflow.drawing.notation import figure_name, figure_text
+from identiflow.drawing.scales import suited
 from identiflow.results import Findings
 from identiflow.study.scenario import Scenario
 

@@ -1,0 +1,1 @@
+"""The design step: what to measure next, and which parameters to fix."""

@@ -1,0 +1,1 @@
+"""The Fisher step: standard errors and sloppy directions at the best fit."""

@@ -1,0 +1,160 @@
+"""The one optimum that every table, check and figure describes, whichever step found it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtri
+
+from identiflow.analyses.fit.multistart import SAME_OPTIMUM, refuse_if_unsolvable, table_of_fits
+from identiflow.analyses.fit.settings import FitSettings
+from identiflow.engine.fitter import LocalFit
+from identiflow.engine.jit import Array
+from identiflow.engine.solver import Request
+from identiflow.model.model import Observable
+from identiflow.problem.noise.numerics import level_groups, standardised_residuals
+from identiflow.problem.problem import ESTIMATE, Problem
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """The contents of fit.json and of the four tables of the same names."""
+
+    summary: dict[str, Any]
+    estimates: pd.DataFrame
+    starts: pd.DataFrame  # best first
+    fitted: pd.DataFrame
+    states: pd.DataFrame
+
+
+def summarise_fit(
+    problem: Problem, starts: pd.DataFrame, settings: FitSettings, profile: Mapping[str, Any] | None = None
+) -> FitResult:
+    """Describe the best fit that any step has found, and keep the starts that ended close to it.
+
+    `starts` holds the rows of `fit_starts` for all starts, in the order they were sampled. If `profile`, the
+    summary of that step, has a better optimum, it becomes the first row, which has no number.
+    """
+    refuse_if_unsolvable(starts)
+    tried = starts = starts.reset_index(drop=True).rename_axis("start").reset_index()
+    if profile and profile["beat_fit"]:
+        point = np.array([profile["estimates"][name] for name in problem.names])
+        found = LocalFit(point, profile["objective"], problem.predict(point), profile["best_status"], 0)
+        starts = pd.concat([tried, table_of_fits(problem, [found])]).astype({"start": "Int64"})
+    starts = starts.sort_values("objective", kind="stable", ignore_index=True)
+    rule = settings.keep or (0.01 if _is_plain_least_squares(problem) else "likelihood")
+    starts.insert(5, "kept", _kept(problem, starts, rule))
+    points = problem.points_in(starts)
+    for name, values in problem.quantities(points).items():
+        starts[f"{ESTIMATE}{name}"] = values.where(starts["status"] != "failed")
+
+    best, observations = starts.iloc[0], problem.observations
+    predicted = problem.predict(points[0])
+    noises = problem.fitted_noises(predicted)
+    collapsing = _collapsing_series(problem, predicted)
+    n, free = len(predicted), len(problem.names) + len(problem.likelihood.unknown)
+    summary = {
+        "objective": float(best["objective"]),
+        "sse": float(best["sse"]),
+        "mse": float(best["sse"]) / n,
+        "n_observations": n,
+        "n_parameters": len(problem.names),
+        "n_noise_parameters": len(problem.likelihood.unknown),
+        "aic": float(best["objective"]) + 2 * free,
+        "bic": float(best["objective"] + np.log(n) * free),
+        "starts": len(tried),
+        "converged": int((tried["status"] == "converged").sum()),
+        "failed": int((tried["status"] == "failed").sum()),
+        "reached_best": int((tried["objective"] <= best["objective"] + SAME_OPTIMUM).sum()),
+        "best_status": best["status"],
+        "kept": int(starts["kept"].sum()),
+        "keep": rule,
+        "noise": {
+            name: noise.model_dump(exclude_none=True)
+            | {"estimated": problem.noises[name].level_is_unknown, "collapses": name in collapsing}
+            for name, noise in noises.items()
+        },
+    }
+    residuals = [
+        standardised_residuals(noises[name], observations.values[rows], predicted[rows])
+        for name, rows in observations.slices.items()
+    ]
+    fitted = pd.DataFrame(
+        {
+            "observable": observations.observables,
+            "time": observations.times,
+            "observed": observations.values,
+            "fitted": predicted,
+            "residual": np.concatenate(residuals),
+        }
+    )
+    estimates = _estimates(problem, points[0], starts[starts["kept"]])
+    return FitResult(summary, estimates, starts, fitted, state_curves(problem, points[0]))
+
+
+def state_curves(problem: Problem, point: Array, count: int = 201) -> pd.DataFrame:
+    """Every state over the observed span, whether or not it is observed."""
+    import sympy
+
+    states = problem.model.states
+    times = np.linspace(problem.observations.start, problem.observations.times.max(), count)
+    solver = problem.solver_for(
+        [Request(Observable("prevalence", sympy.Symbol(s)), times, times) for s in states]
+    )
+    values = solver.solve(point)[0][0]
+    return pd.DataFrame(
+        {"state": np.repeat(states, count), "time": np.tile(times, len(states)), "value": values}
+    )
+
+
+def _is_plain_least_squares(problem: Problem) -> bool:
+    noises = problem.noises.values()
+    return len(noises) == 1 and all(noise.kind == "normal" and noise.sd is None for noise in noises)
+
+
+def _collapsing_series(problem: Problem, predicted: Array) -> set[str]:
+    """Those whose unknown sd can go to 0, as the model fits them exactly or has the parameters to."""
+    observed, slices, found = problem.observations.values, problem.observations.slices, set()
+    for names in level_groups(problem.noises):
+        noise, rows = problem.noises[names[0]], np.r_[tuple(slices[name] for name in names)]
+        exact = np.abs(predicted - observed)[rows].max() <= 1e-6 * np.abs(observed[rows]).max()
+        if noise.level_name == "sd" and noise.sd is None and (exact or len(rows) <= len(problem.names)):
+            found.update(names)
+    return found
+
+
+def _kept(problem: Problem, starts: pd.DataFrame, rule: float | str) -> pd.Series:
+    excess = starts["objective"] - starts["objective"].iloc[0]
+    if isinstance(rule, str):
+        return excess <= chdtri(1, 0.05)
+    # For least squares with an estimated sd this is exactly a share of the squared error.
+    return excess <= len(problem.observations.values) * np.log1p(rule)
+
+
+def _estimates(problem: Problem, point: Array, kept: pd.DataFrame) -> pd.DataFrame:
+    values = problem.quantities(point).iloc[0]
+    at_bound = dict(zip(problem.names, problem.scale.at_bound(point), strict=True))
+    ranges = dict(
+        zip(problem.names, np.column_stack([problem.scale.lower, problem.scale.upper]), strict=True)
+    )
+    rows = []
+    for name, value in values.items():
+        lower, upper = ranges.get(name, (np.nan, np.nan))
+        ensemble = kept[f"{ESTIMATE}{name}"].dropna()
+        rows.append(
+            {
+                "quantity": name,
+                "estimate": value,
+                "at_bound": bool(at_bound.get(str(name), False)),
+                "range_lower": lower,
+                "range_upper": upper,
+                "kept_lowest": ensemble.min(),
+                "kept_median": ensemble.median(),
+                "kept_highest": ensemble.max(),
+                "constant": problem.is_constant(str(name)),
+                "note": problem.why_undefined(str(name), point) if np.isnan(value) else "",
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,1 @@
+"""The first step of a scenario with data: read or simulate them."""

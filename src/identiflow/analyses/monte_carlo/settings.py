@@ -1,0 +1,90 @@
+"""The keys under `analyses.monte_carlo` in a study."""
+
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+
+from pydantic import Field
+
+from identiflow.analyses.fit.settings import Optimiser
+from identiflow.errors import InputError
+from identiflow.model.document import at
+from identiflow.model.schema import Number
+from identiflow.problem.noise.spec import NoiseEntry, Positive
+from identiflow.study.settings import Count, DrawOn, StepSettings, Workload, check_names
+
+if TYPE_CHECKING:
+    from identiflow.study.scenario import Scenario
+
+
+class MonteCarloSettings(StepSettings):
+    """How data are simulated, and how they are fitted again."""
+
+    BY_EFFORT: ClassVar = {"replicates": {"quick": 20, "standard": 200, "thorough": 1000}}
+
+    replicates: Count = 200
+    """Simulated data sets for each level. By default set by the effort."""
+    noise: NoiseEntry | dict[str, NoiseEntry] | None = None
+    """The noise to draw, for all series or by observable. By default the fitted one (a bootstrap)."""
+    levels: tuple[Annotated[Number, Field(ge=0)], ...] = ()
+    """Values of the noise's sd or dispersion."""
+    draw_on: DrawOn = "increments"
+    """Where a cumulative series gets its noise."""
+    start: Literal["truth", "near", "random"] | dict[str, Number] = "truth"
+    """Where refits start; a mapping gives values, and parameters left out start at the truth."""
+    spread: Positive = 0.1
+    """`near` starts are uniform within this share of the truth."""
+    optimiser: Optimiser = "levenberg_marquardt"
+    audit: Annotated[int, Field(ge=0)] = 10
+    """Replicates of each level that are fitted again from dispersed starts."""
+
+    def also_needs(self, scenario: "Scenario") -> tuple[str, ...]:
+        """A fit is needed unless the study itself gives both the truth and the size of the noise."""
+        for observable, series in scenario.data.items():
+            noise = scenario.drawn_noise(observable) or series.noise
+            if (
+                not series.simulate
+                or noise.kind == "residuals"
+                or (noise.level_is_unknown and not self.levels)
+            ):
+                return ("fit",)
+        return ()
+
+    def workload(self, scenario: "Scenario") -> Workload:
+        return Workload(self.replicates, len(self.levels) or 1)
+
+    def check(self, scenario: "Scenario") -> None:
+        keys, parameters = ("analyses", "monte_carlo"), scenario.model.parameters
+        start = self.start if isinstance(self.start, dict) else {}
+        check_names(scenario, (*keys, "start"), start, parameters, "a parameter")
+        if isinstance(self.noise, dict):
+            check_names(scenario, (*keys, "noise"), self.noise, scenario.data, "an observed series")
+        if "monte_carlo" not in scenario.steps:
+            return
+        with at(scenario.document, *keys):
+            self._check_levels(scenario)
+            for name, value in start.items():
+                low, high = parameters[name].range or (value, value)
+                if name in scenario.estimate and not low <= value <= high:
+                    raise InputError(f"the start of '{name}' lies outside its range")
+
+    def _check_levels(self, scenario: "Scenario") -> None:
+        noises = [
+            (scenario.drawn_noise(name) or series.noise, series.noise)
+            for name, series in scenario.data.items()
+        ]
+        if self.levels and not any(drawn.level_name for drawn, _ in noises):
+            raise InputError(
+                f"{noises[0][0].kind} noise has no levels", hint="Remove `levels`, or set `noise: relative`."
+            )
+        if len(set(self.levels)) < len(self.levels):
+            raise InputError("a level is listed twice")
+        for drawn, fitted in noises:
+            if drawn.level_name == "dispersion" and 0 in self.levels:
+                raise InputError("a dispersion must be above 0")
+            if drawn.level_is_unknown and not self.levels and drawn.kind != fitted.kind:
+                raise InputError(
+                    f"drawing {drawn.kind} noise needs its {drawn.level_name}",
+                    hint="Give `levels`, such as [0.1].",
+                )
+
+
+SETTINGS = MonteCarloSettings

@@ -1,0 +1,1 @@
+"""The predictions step: forecasts and interventions under all fits that the data allow."""

@@ -1,0 +1,1 @@
+"""The sensitivity step: Sobol indices over the parameters' ranges."""

@@ -1,0 +1,1 @@
+"""The structural step: what perfect data would determine."""

@@ -1,0 +1,5 @@
+"""The structural step has only tables."""
+
+from identiflow.drawing.subject import Figures
+
+FIGURES: Figures = {}

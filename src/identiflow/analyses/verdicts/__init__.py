@@ -1,0 +1,1 @@
+"""The last step of every scenario: its checks, and one verdict for each quantity."""
