@@ -25,7 +25,7 @@ from identiflow.model.model import Model
 from identiflow.study.scenario import build_scenario
 from identiflow.symbolic.local_verdicts import LocalVerdicts
 from identiflow.symbolic.rank import RankTest
-from identiflow.symbolic.system import System, build_system
+from identiflow.symbolic.system import ObservedSystem, build_system
 
 MODELS = ("bello_full", "bello_aquatic", "bello_adult")
 REPEATS = 5
@@ -37,7 +37,7 @@ VERDICTS = {
 }
 
 
-def system_of(model: Model) -> System:
+def system_of(model: Model) -> ObservedSystem:
     estimated = [name for name, parameter in model.parameters.items() if parameter.range]
     return build_system(model, estimated, [], ["total_cases"], 0)
 
@@ -55,7 +55,7 @@ def theirs(model: symident.Model) -> tuple[int, set[str]]:
     return result.rank, {name for symmetry in result.symmetries for name in symmetry.support}
 
 
-def for_symident(system: System) -> symident.Model:
+def for_symident(system: ObservedSystem) -> symident.Model:
     assert TIME not in system.rates
     rates, initial = ({s.name: str(x) for s, x in each.items()} for each in (system.rates, system.initial))
     return symident.Model(rates, {"y": str(system.outputs[0])}, trafo=initial)

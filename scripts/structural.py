@@ -3,7 +3,8 @@ from identiflow.analyses.structural.analysis import analyse_structure
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:
-    result = analyse_structure(job.scenario, stream(job.scenario.seed, "structural"))
+    observations = job.observations if snakemake.input.observations else None
+    result = analyse_structure(job.scenario, stream(job.scenario.seed, "structural"), None, observations)
     job.save(
         result.summary, structural=result.table, combinations=result.combinations, remedies=result.remedies
     )

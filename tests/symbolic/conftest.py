@@ -5,6 +5,7 @@ from identiflow.analyses.structural.analysis import analyse_structure
 from identiflow.model.build import bundled_models
 from identiflow.model.document import read_document
 from identiflow.model.expressions import names_in
+from identiflow.problem.observations import Observations, ObservedSeries
 from identiflow.study.scenario import build_scenario
 from identiflow.symbolic.msolve import find_msolve
 
@@ -12,8 +13,8 @@ from identiflow.symbolic.msolve import find_msolve
 class Structure:
     """Runs the structural analysis on a model given in a few words."""
 
-    def of(self, model, observed=None, *, influence=None, seed=1, study=(), **settings):
-        """Without a `deadline`, the global test is left out."""
+    def of(self, model, observed=None, *, influence=None, seed=1, study=(), window=None, **settings):
+        """Without a `deadline`, the global test is left out. `window` is the start and the last time seen."""
         if settings.setdefault("deadline", 0) and not find_msolve():
             pytest.skip("msolve is not installed")
         document = {
@@ -23,7 +24,12 @@ class Structure:
             "analyses": {"structural": settings},
         }
         scenario = build_scenario("main", document | dict(study))
-        return analyse_structure(scenario, np.random.default_rng(seed), influence)
+        observations = None
+        if window:
+            times = np.array(window[1:], float)
+            series = [ObservedSeries(name, times, times - 1, times, 1) for name in scenario.data]
+            observations = Observations(window[0], tuple(series))
+        return analyse_structure(scenario, np.random.default_rng(seed), influence, observations)
 
     def bundled(self, name):
         return read_document(bundled_models()[name])

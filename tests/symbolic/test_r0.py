@@ -188,11 +188,11 @@ def test_no_r0_without_infected_states():
         (sir(susceptible="250000 - S^2"), 1.5, None),
         (sir(susceptible="2 * S * exp(-S / N) - S"), 3 * np.log(2), None),
         (sir("beta * (1 + cos(2 * pi * t / 365) / 2) * I / N", disease_free={"S": "N"}), 3, "time average"),
-        (sir("beta * exp(cos(t)) * I / N", disease_free={"S": "N"}), 3 * np.e, "t = 0"),
+        (sir("beta * exp(cos(t)) * I / N", disease_free={"S": "N"}), 3 * np.e, "at the start"),
         (
             sir("beta * (1 - step(t - T) / 2) * I / N", parameters={"T": 9}, disease_free={"S": "N"}),
             3,
-            "t = 0",
+            "at the start",
         ),
         (sir("beta * (I + e) / N", "N - S", parameters={"e": 50}), 3, "from outside"),
         (sir("min(beta * I / N, c)", "N - S", parameters={"c": 1}), 3, None),

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from identiflow.data.download import fetch
 from identiflow.errors import InputError
+from identiflow.model.conditions import Conditions
 from identiflow.model.document import at
 from identiflow.problem.observations import Observations
 from identiflow.study.claims import load_claims
@@ -48,7 +49,7 @@ def check_study(path: Path, effort: Effort = "standard") -> Checked:
                 downloads = {remote: fetch(remote) for remote in remote_files(scenario)}
             observations[name] = ingest(scenario, downloads)
             with at(scenario.document["model"], "infected"):
-                r0 = reproduction_number(scenario.model)
+                r0 = reproduction_number(scenario.model, Conditions(observations[name].start))
         except InputError as error:
             if len(study.scenarios) > 1:
                 error.problem += f" (in scenario '{name}')"

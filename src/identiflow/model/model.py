@@ -1,8 +1,8 @@
 """The one description of a model that feeds the solver, the structural tests, R0 and the report."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
 
 import sympy
 
@@ -19,6 +19,38 @@ class Observable:
     initial: sympy.Expr = sympy.S.Zero
     description: str = ""
     unit: str = ""
+
+
+@dataclass(frozen=True)
+class Input:
+    """A measured function of time, such as temperature. Expressions hold it as `Symbol(name)`."""
+
+    description: str = ""
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Event:
+    """A jump of some states at one time, such as a vaccination campaign.
+
+    `time` is an expression in parameters. Each new value is computed from the values just before, and an
+    observation at the same time sees the new ones. An event before the initial values hold does not happen.
+    """
+
+    name: str
+    time: sympy.Expr
+    assignments: Mapping[str, sympy.Expr]  # by state
+
+
+@dataclass(frozen=True)
+class TrajectoryQuantity:
+    """A number read off the solution between the start and the last observation.
+
+    It is the `final` value of the expression, its `peak`, the `peak_time`, or the `total` of it as a rate.
+    """
+
+    kind: Literal["final", "peak", "peak_time", "total"]
+    expression: sympy.Expr
 
 
 @dataclass(frozen=True)
@@ -47,6 +79,9 @@ class Model:
     disease_free: Mapping[str, sympy.Expr]
     derived: Mapping[str, sympy.Expr]
     written: Written
+    inputs: Mapping[str, Input] = field(default_factory=dict)
+    events: tuple[Event, ...] = ()
+    trajectory_quantities: Mapping[str, TrajectoryQuantity] = field(default_factory=dict)
 
     @property
     def states(self) -> tuple[str, ...]:

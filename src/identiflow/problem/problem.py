@@ -14,6 +14,7 @@ from identiflow.engine.jit import Array
 from identiflow.engine.quantities import Formulas, Quantity, SpectralRadius
 from identiflow.engine.scale import SearchScale
 from identiflow.engine.solver import Request, Solver
+from identiflow.model.conditions import Conditions
 from identiflow.model.model import R0, Model
 from identiflow.problem.noise.numerics import build_likelihood, level_groups
 from identiflow.problem.noise.spec import Noise
@@ -107,7 +108,7 @@ class Problem:
 
     @cached_property
     def reproduction_number(self) -> ReproductionNumber | None:
-        return reproduction_number(self.model)
+        return reproduction_number(self.model, Conditions(self.observations.start))
 
     @cached_property
     def computed(self) -> dict[str, Quantity]:

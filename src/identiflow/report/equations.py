@@ -12,6 +12,7 @@ from sympy.printing.str import StrPrinter
 
 from identiflow.drawing.notation import split_name
 from identiflow.errors import InputError
+from identiflow.model.conditions import Conditions
 from identiflow.model.model import R0, Model
 from identiflow.symbolic.r0 import reproduction_number
 
@@ -108,10 +109,10 @@ def model_equations(model: Model) -> dict[str, list[Equation]]:
     return {heading: equations for heading, equations in groups.items() if equations}
 
 
-def r0_formula(model: Model) -> dict[str, Any] | None:
+def r0_formula(model: Model, site: Conditions | None = None) -> dict[str, Any] | None:
     """The formula, where it holds, and remarks. None for a model without R0."""
     try:
-        found = reproduction_number(model)
+        found = reproduction_number(model, site)
     except InputError as error:
         return {"notes": [f"It could not be derived: {error.problem}."]}
     if found is None:

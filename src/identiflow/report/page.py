@@ -19,7 +19,7 @@ from identiflow.problem.observations import Observations
 from identiflow.prose import number, span
 from identiflow.report.claims import group_claims
 from identiflow.report.comparison import compare, families
-from identiflow.report.equations import model_equations, r0_formula
+from identiflow.report.equations import model_equations
 from identiflow.report.figures import diagram
 from identiflow.report.figures import scenarios as side_by_side
 from identiflow.report.rendering import render
@@ -44,7 +44,7 @@ def write_report(
 
     The scenarios' figures are taken from folder/<scenario>/figures. One without findings is shown as missing.
     """
-    models, model_numbers = distinct_models(study.scenarios)
+    models, model_numbers = distinct_models(study.scenarios, observations)
     views = [
         ScenarioView(scenario, findings.get(name), observations.get(name), model_numbers[name])
         for name, scenario in study.scenarios.items()
@@ -52,7 +52,7 @@ def write_report(
     finished = [view for view in views if view.is_finished]
     groups = families(finished)
     drawings = {
-        f"model_{n}": partial(diagram.compartment_diagram, model) for n, model in enumerate(models, 1)
+        f"model_{n}": partial(diagram.compartment_diagram, model) for n, (model, _) in enumerate(models, 1)
     }
     _draw(study, groups, dict(drawings), folder / "figures")
 
@@ -74,7 +74,7 @@ def write_report(
         views=views,
         lead=(finished or views)[0],
         start_warning=start_warning(study.scenarios, observations),
-        models=[{"model": m, "equations": model_equations(m), "r0": r0_formula(m)} for m in models],
+        models=[{"model": m, "equations": model_equations(m), "r0": r0} for m, r0 in models],
         comparison=compare(finished, comparison) if len(views) > 1 else None,
         families=groups,
         claims=None if reproduction is None or reproduction.empty else group_claims(reproduction),

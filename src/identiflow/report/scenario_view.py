@@ -4,9 +4,11 @@ from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from identiflow.analyses.profile.reading import Reading, read_interval
 from identiflow.analyses.verdicts.witnesses import WITNESSES, dissent, gather_evidence
+from identiflow.model.conditions import Conditions
 from identiflow.model.model import Model
 from identiflow.problem.observations import Observations
 from identiflow.prose import number
@@ -19,16 +21,22 @@ from identiflow.study.calendar import dates
 from identiflow.study.scenario import Scenario
 
 
-def distinct_models(scenarios: Mapping[str, Scenario]) -> tuple[list[Model], dict[str, int]]:
-    """The models that differ in their equations or their formula of R0, and each scenario's number."""
-    models: dict[str, Model] = {}
+def distinct_models(
+    scenarios: Mapping[str, Scenario], observations: Mapping[str, Observations]
+) -> tuple[list[tuple[Model, dict[str, Any] | None]], dict[str, int]]:
+    """The models that differ in their equations or R0, each with its R0, and each scenario's number."""
+    models: dict[str, tuple[Model, dict[str, Any] | None]] = {}
     numbers = {}
     for name, scenario in scenarios.items():
         structure = {
             part: value for part, value in scenario.resolved["model"].items() if part != "parameters"
         }
-        key = repr((structure, (r0_formula(scenario.model) or {}).get("equations")))
-        models.setdefault(key, scenario.model)
+        given = scenario.start if isinstance(scenario.start, float | int) else 0
+        r0 = r0_formula(
+            scenario.model, Conditions(observations[name].start if name in observations else given)
+        )
+        key = repr((structure, (r0 or {}).get("equations")))
+        models.setdefault(key, (scenario.model, r0))
         numbers[name] = list(models).index(key) + 1
     return list(models.values()), numbers
 

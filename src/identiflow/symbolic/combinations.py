@@ -9,8 +9,8 @@ import sympy
 
 from identiflow.symbolic.global_verdicts import GlobalVerdicts
 from identiflow.symbolic.local_verdicts import LocalVerdicts
-from identiflow.symbolic.span import Span, sparse_vectors
-from identiflow.symbolic.system import System, irrational_parts
+from identiflow.symbolic.row_space import RowSpace, sparse_vectors
+from identiflow.symbolic.system import ObservedSystem, irrational_parts
 
 MAX_SUMS = 20  # of the model's own, tried as factors
 MAX_SYMMETRIC = 10  # unknowns among which symmetric functions are sought
@@ -48,7 +48,7 @@ def _products_and_sums(
     if not blind or probe.cause:
         return
     arithmetic, factors = probe.point.arithmetic, [*blind, *_sums_in(local.test.system, blind)]
-    exponents, weights = Span(arithmetic, len(factors)), Span(arithmetic, len(blind))
+    exponents, weights = RowSpace(arithmetic, len(factors)), RowSpace(arithmetic, len(blind))
     for _ in range(_affordable_points(local)):
         jets = probe.point.jets(factors)
         slopes = probe.slopes(jets[:, 1:])
@@ -73,13 +73,13 @@ def _affordable_points(local: LocalVerdicts) -> int:
     return 2 + int(3 * probe.point.arithmetic.work_limit / work)
 
 
-def _small_solutions(equations: Span) -> list[tuple[int, ...]]:
+def _small_solutions(equations: RowSpace) -> list[tuple[int, ...]]:
     rows = [[equations.arithmetic.fraction(entry) for entry in row] for row in equations.kernel()]
     basis = [[entry for entry in row if entry is not None] for row in rows if None not in row]
     return [vector for vector in sparse_vectors(basis) if max(map(abs, vector)) <= MAX_COEFFICIENT]
 
 
-def _sums_in(system: System, blind: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
+def _sums_in(system: ObservedSystem, blind: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
     """Sums such as gamma + mu or 1 - p, which often act as one parameter."""
     sums = {each for expression in system.expressions for each in expression.atoms(sympy.Add)}
     usable = [
@@ -102,7 +102,7 @@ def _independent(
     candidates: Iterable[sympy.Expr], given: Sequence[sympy.Symbol], local: LocalVerdicts
 ) -> list[sympy.Expr]:
     point = local.probes[0].point
-    span = Span(point.arithmetic, len(point.system.unknowns), point.jets(given)[:, 1:])
+    span = RowSpace(point.arithmetic, len(point.system.unknowns), point.jets(given)[:, 1:])
     return [each for each in candidates if span.extend(point.jets([each])[:, 1:])]
 
 

@@ -17,21 +17,21 @@ from identiflow.symbolic.jets import jet_equations
 from identiflow.symbolic.msolve import Msolve
 from identiflow.symbolic.polynomials import Equations
 from identiflow.symbolic.rank import Phase, Point, Probe
-from identiflow.symbolic.span import Span
+from identiflow.symbolic.row_space import RowSpace
 
 SAME = 1e-200  # relative difference; solutions have over 300 digits
 
 
 @dataclass
-class Problem:
+class FibreProblem:
     phase: Phase
     free: tuple[sympy.Symbol, ...]
     order: int  # of the last Taylor coefficient compared; too low a one can only add solutions
     may_eliminate: bool = True  # until that has been tried in vain
 
     @classmethod
-    def from_probe(cls, phase: Phase, probe: Probe) -> "Problem":
-        pinned = Span(probe.point.arithmetic, len(probe.blind))
+    def from_probe(cls, phase: Phase, probe: Probe) -> "FibreProblem":
+        pinned = RowSpace(probe.point.arithmetic, len(probe.blind))
         columns = zip(phase.system.unknowns, probe.blind.T, strict=True)
         return cls(
             phase, tuple(symbol for symbol, column in columns if not pinned.extend([column])), probe.order + 1
@@ -48,7 +48,7 @@ class Problem:
 class Fibre:
     """The complex solutions, as a Gröbner basis modulo a prime."""
 
-    def __init__(self, problem: Problem, point: Point, msolve: Msolve) -> None:
+    def __init__(self, problem: FibreProblem, point: Point, msolve: Msolve) -> None:
         assert isinstance(point.arithmetic, Modular)
         self._point, prime = point, point.arithmetic.prime
         basis = msolve.groebner_basis(problem.equations(point), prime) if problem.free else []
@@ -103,7 +103,7 @@ class Twins:
         return [other for other in self.others if _differ(value, other.jets([function])[0, 0])]
 
 
-def find_twins(problem: Problem, fibre: Fibre, msolve: Msolve, rng: np.random.Generator) -> Twins:
+def find_twins(problem: FibreProblem, fibre: Fibre, msolve: Msolve, rng: np.random.Generator) -> Twins:
     """Solves over the rationals, as a finite field cannot tell a real solution from a complex one.
 
     Only what varies on the fibre is left free, which makes this quick. Each solution is then checked
@@ -126,7 +126,7 @@ def find_twins(problem: Problem, fibre: Fibre, msolve: Msolve, rng: np.random.Ge
     return Twins(point, others, parting)
 
 
-def _first_difference(problem: Problem, point: Point, candidate: Point) -> int | None:
+def _first_difference(problem: FibreProblem, point: Point, candidate: Point) -> int | None:
     first, second = (problem.phase.expand(each, 0) for each in (point, candidate))
     while first.order <= 2 * max(problem.order, first.last_waking) + len(problem.phase.system.rates):
         size = point.arithmetic.magnitude(first.series[: first.order + 1])

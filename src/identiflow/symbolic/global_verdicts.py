@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import sympy
 
+from identiflow.prose import listed
 from identiflow.symbolic.arithmetic import UndecidedError
-from identiflow.symbolic.fibre import Fibre, Problem, Twins, find_twins
+from identiflow.symbolic.fibre import Fibre, FibreProblem, Twins, find_twins
 from identiflow.symbolic.local_verdicts import Finding, LocalVerdicts
 from identiflow.symbolic.msolve import Msolve
-from identiflow.symbolic.quantities import Quantity
+from identiflow.symbolic.quantities import JudgedQuantity
 from identiflow.symbolic.rank import Point
-from identiflow.symbolic.scaling import listed
 from identiflow.symbolic.system import irrational_parts
 
 MAX_SHOWN = 4  # values in an example of a second solution
@@ -35,12 +35,12 @@ class GlobalVerdicts:
             if cause := local.probes[0].cause or local.probes[1].cause:
                 raise UndecidedError(cause)
             self._msolve = Msolve(seconds, memory_mb)
-            self._problem = Problem.from_probe(local.test.phases[0], local.probes[0])
+            self._problem = FibreProblem.from_probe(local.test.phases[0], local.probes[0])
             self._fibres = self._solve()
         except UndecidedError as error:
             self.cause = str(error)
 
-    def of(self, quantity: Quantity) -> Finding:
+    def of(self, quantity: JudgedQuantity) -> Finding:
         """For a quantity that is locally identifiable."""
         if quantity.equivalent:
             return self.of_function(quantity.parts[0], quantity.branches)

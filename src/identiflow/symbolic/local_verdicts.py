@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from identiflow.symbolic.arithmetic import Arithmetic, Modular, Reals, UndecidedError
-from identiflow.symbolic.quantities import Quantity
+from identiflow.symbolic.quantities import JudgedQuantity
 from identiflow.symbolic.rank import Probe, RankTest, Verdict
 from identiflow.symbolic.system import irrational_parts
 from identiflow.symbolic.taylor import Program
@@ -43,7 +43,7 @@ class LocalVerdicts:
             probes.sort(key=lambda probe: -probe.seen.rank)
         return probes[0], probes[1]
 
-    def of(self, quantity: Quantity) -> Finding:
+    def of(self, quantity: JudgedQuantity) -> Finding:
         if quantity.obstacle:
             return Finding("undetermined", quantity.obstacle)
         parts = self.of_functions(quantity.parts)
@@ -72,7 +72,7 @@ class LocalVerdicts:
             for a, b in zip(first, second, strict=True)
         ]
 
-    def probability(self, quantities: Sequence[Quantity]) -> float | None:
+    def probability(self, quantities: Sequence[JudgedQuantity]) -> float | None:
         """A lower bound on the chance that all verdicts are right; None unless they are exact.
 
         A verdict is wrong at a point only if that is a root of one minor of the gradients. By the

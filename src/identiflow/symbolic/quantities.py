@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import sympy
 
+from identiflow.model.conditions import Conditions
 from identiflow.model.model import R0, Model
 from identiflow.symbolic.r0 import reproduction_number
-from identiflow.symbolic.system import Expressions, System, irrational_parts
+from identiflow.symbolic.system import Expressions, ObservedSystem, irrational_parts
 
 
 @dataclass(frozen=True)
-class Quantity:
+class JudgedQuantity:
     name: str
     parts: tuple[sympy.Expr, ...]  # rational functions that together determine it
     equivalent: bool  # it determines its one part as well
@@ -20,12 +21,14 @@ class Quantity:
     obstacle: str | None = None  # why it cannot be judged at all
 
 
-def list_quantities(model: Model, names: list[str], system: System, aliases: Expressions) -> list[Quantity]:
+def list_quantities(
+    model: Model, names: list[str], system: ObservedSystem, aliases: Expressions, site: Conditions
+) -> list[JudgedQuantity]:
     """`aliases` gives the unknown that stands for a parameter which the system does not have."""
     quantities = []
     for name in names:
         inputs: list[sympy.Expr]
-        if name == R0 and (number := reproduction_number(model)):
+        if name == R0 and (number := reproduction_number(model, site)):
             closed = number.formula is not None
             inputs = (
                 [number.formula] if closed else [*number.transmissions.values(), *number.transitions.values()]
@@ -37,19 +40,21 @@ def list_quantities(model: Model, names: list[str], system: System, aliases: Exp
     return quantities
 
 
-def _quantity(name: str, inputs: list[sympy.Expr], closed: bool, available: set[sympy.Symbol]) -> Quantity:
+def _quantity(
+    name: str, inputs: list[sympy.Expr], closed: bool, available: set[sympy.Symbol]
+) -> JudgedQuantity:
     if missing := sorted({symbol.name for each in inputs for symbol in each.free_symbols - available}):
-        return Quantity(
+        return JudgedQuantity(
             name, (), False, obstacle=f"{missing[0]} only sets initial values, which are taken as free"
         )
     if any(each.has(sympy.zoo, sympy.nan, sympy.I) for each in inputs):
-        return Quantity(name, (), False, obstacle="the known values leave it undefined")
+        return JudgedQuantity(name, (), False, obstacle="the known values leave it undefined")
     if closed and not irrational_parts([core := _core(inputs[0], nonnegative=name == R0)]):
-        return Quantity(name, (core,), True, (inputs[0],))
+        return JudgedQuantity(name, (core,), True, (inputs[0],))
     parts = tuple(dict.fromkeys(part for each in inputs for part in _rational_parts(each)))
     if not closed:
-        return Quantity(name, parts, False)
-    return Quantity(
+        return JudgedQuantity(name, parts, False)
+    return JudgedQuantity(
         name, parts, False, inputs[0].args if isinstance(inputs[0], sympy.Max | sympy.Min) else (*inputs,)
     )
 

@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from identiflow.errors import InputError
+from identiflow.model.conditions import Conditions
 from identiflow.model.expressions import TIME
 from identiflow.model.model import Model
 from identiflow.symbolic.equilibrium import (
@@ -29,7 +30,9 @@ _AVERAGED = (
     "R0 uses the time average of each periodic rate. With several infected stages, "
     "the threshold of the periodic model can differ from it."
 )
-_FROZEN = "Rates that change with time are held at their values at t = 0, so R0 describes that moment only."
+_FROZEN = (
+    "Rates that change with time are held at their values at the start, so R0 describes that moment only."
+)
 _NO_CYCLE = (
     "R0 is 0, as no chain of infection is complete at the disease-free equilibrium. "
     "If a population dies out there, give its size under `disease_free`."
@@ -48,14 +51,18 @@ class ReproductionNumber:
     notes: tuple[str, ...]
 
 
-def reproduction_number(model: Model) -> ReproductionNumber | None:
+def reproduction_number(model: Model, site: Conditions | None = None) -> ReproductionNumber | None:
+    """Derive R0 with the rates at the initial time of `site`, or at time 0. None without `infected`."""
     if not model.infected:
         return None
     domain, notes = Domain(model.parameters), list[str]()
+    time = (site or Conditions()).initial_time
     gains, losses, rates = _linearised(model, domain, notes)
-    gains, losses = ({at: _autonomous(e, domain, notes) for at, e in m.items()} for m in (gains, losses))
+    gains, losses = (
+        {at: _autonomous(e, time, domain, notes) for at, e in m.items()} for m in (gains, losses)
+    )
     wanted = {symbol for entry in (*gains.values(), *losses.values()) for symbol in entry.free_symbols}
-    equilibrium = _disease_free(model, rates, wanted & rates.keys(), domain, notes)
+    equilibrium = _disease_free(model, rates, wanted & rates.keys(), time, domain, notes)
     gains, losses = (_substituted(m, equilibrium.values, domain) for m in (gains, losses))
     formula = _closed_form(gains, losses, model.infected)
 
@@ -169,7 +176,7 @@ def _import_switches(
     return off
 
 
-def _autonomous(rate: sympy.Expr, domain: Domain, notes: list[str]) -> sympy.Expr:
+def _autonomous(rate: sympy.Expr, time: sympy.Expr, domain: Domain, notes: list[str]) -> sympy.Expr:
     if not rate.has(TIME):
         return rate
     waves = {wave for wave in rate.atoms(sympy.sin, sympy.cos) if degree(wave.args[0], [TIME]) == 1}
@@ -178,18 +185,18 @@ def _autonomous(rate: sympy.Expr, domain: Domain, notes: list[str]) -> sympy.Exp
         rate = rate.xreplace(dict.fromkeys(waves, sympy.S.Zero))
     if rate.has(TIME):
         notes.append(_FROZEN)
-    return domain.settled(rate.xreplace({TIME: sympy.S.Zero}))
+    return domain.settled(rate.xreplace({TIME: time}))
 
 
 def _disease_free(
-    model: Model, rates: Values, wanted: set[sympy.Symbol], domain: Domain, notes: list[str]
+    model: Model, rates: Values, wanted: set[sympy.Symbol], time: sympy.Expr, domain: Domain, notes: list[str]
 ) -> Equilibrium:
     given = {state: model.disease_free[state.name] for state in rates if state.name in model.disease_free}
     needed: Values = {}
     pending = wanted - given.keys()
     while pending:
         state = pending.pop()
-        needed[state] = _autonomous(rates[state], domain, notes).xreplace(given)
+        needed[state] = _autonomous(rates[state], time, domain, notes).xreplace(given)
         pending |= (needed[state].free_symbols & rates.keys()) - needed.keys()
     needed = _specialised({state: needed[state] for state in rates if state in needed}, domain)
     found = find_equilibrium(needed, wanted, domain)

@@ -13,10 +13,10 @@ import numpy as np
 import sympy
 
 from identiflow.symbolic.arithmetic import Arithmetic, Modular, Number, Reals, UndecidedError
+from identiflow.symbolic.row_space import RowSpace
 from identiflow.symbolic.scaling import find_scalings
-from identiflow.symbolic.span import Span
 from identiflow.symbolic.switches import smooth_phases
-from identiflow.symbolic.system import System, is_piecewise_rational
+from identiflow.symbolic.system import ObservedSystem, is_piecewise_rational
 from identiflow.symbolic.taylor import Expansion, Program
 
 Verdict = Literal["identifiable", "nonidentifiable", "undetermined"]
@@ -28,12 +28,12 @@ ATTEMPTS = 4  # a random point can lie outside the domain of a root, or on a pol
 class Point:
     """A value for each unknown, and for each quantity that is known without a value being given."""
 
-    system: System
+    system: ObservedSystem
     arithmetic: Arithmetic
     values: Mapping[sympy.Symbol, Number]
 
     @classmethod
-    def draw(cls, system: System, arithmetic: Arithmetic, rng: np.random.Generator) -> "Point":
+    def draw(cls, system: ObservedSystem, arithmetic: Arithmetic, rng: np.random.Generator) -> "Point":
         return cls(system, arithmetic, {s: arithmetic.draw(rng, *each) for s, each in system.limits.items()})
 
     def seeds(self, width: int) -> dict[sympy.Symbol, np.ndarray]:
@@ -56,7 +56,7 @@ class Point:
 class Phase:
     """A smooth system, compiled once for expansion at any point."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: ObservedSystem) -> None:
         self.system = system
         self.program = Program(system.outputs, system.rates)
         self._initial = Program(system.initial.values())
@@ -78,7 +78,7 @@ class Probe:
     """What the outputs reveal near one point."""
 
     point: Point
-    seen: Span  # the gradients of functions that are certainly identifiable
+    seen: RowSpace  # the gradients of functions that are certainly identifiable
     symmetries: np.ndarray  # directions that are certainly not seen
     order: int = 0  # of the last coefficient that added to the rank
     cause: str | None = None  # why `seen` may not be all there is
@@ -108,7 +108,7 @@ class Probe:
 
 
 class RankTest:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: ObservedSystem) -> None:
         self.system = system
         self.scalings = find_scalings(system)
 
@@ -133,7 +133,7 @@ class RankTest:
         ceiling = len(unknowns) - len(powers) if rank is None else rank
         for _ in range(ATTEMPTS):
             probe = Probe(
-                Point.draw(self.system, arithmetic, rng), Span(arithmetic, len(unknowns)), symmetries
+                Point.draw(self.system, arithmetic, rng), RowSpace(arithmetic, len(unknowns)), symmetries
             )
             try:
                 return self._through_phases(probe, ceiling, rng)
@@ -154,7 +154,7 @@ class RankTest:
         order, checked_to = _saturate(probe.seen, first, point, ceiling, rng)
         if not later:
             return replace(probe, order=order, checked_to=checked_to)
-        seen = Span(point.arithmetic, len(self.system.unknowns), probe.seen.rows)
+        seen = RowSpace(point.arithmetic, len(self.system.unknowns), probe.seen.rows)
         for (_, before), (time, after) in pairwise(self._phases_by_time.items()):
             if time.free_symbols and not _switch_shows(before, after, point):
                 raise UndecidedError(f"the switch at time {time} may not show in the observations")
@@ -166,7 +166,7 @@ class RankTest:
 
 
 def _saturate(
-    seen: Span, phase: Phase, point: Point, ceiling: int, rng: np.random.Generator
+    seen: RowSpace, phase: Phase, point: Point, ceiling: int, rng: np.random.Generator
 ) -> tuple[int, int | None]:
     """Add gradients to `seen` until no more can come; gives a Probe's `order` and `checked_to`.
 
@@ -177,7 +177,7 @@ def _saturate(
     """
     count = len(phase.system.unknowns)
     width = count + len(phase.system.rates)
-    expansion, extended = phase.expand(point, width), Span(point.arithmetic, width)
+    expansion, extended = phase.expand(point, width), RowSpace(point.arithmetic, width)
     generic, last_rise, last_change = None, 0, 0
     for rows in _gradients(expansion):
         if seen.extend(rows[:, :count]):
@@ -198,7 +198,7 @@ def _saturate(
 def _generic_rank(phase: Phase, point: Point, width: int, rng: np.random.Generator) -> int:
     """From generic states, the first order that adds nothing is the last (Hermann and Krener 1977)."""
     shifts = [point.arithmetic.draw(rng, 0.001, 0.01) for _ in phase.system.rates]
-    span, gradients = Span(point.arithmetic, width), _gradients(phase.expand(point, width, shifts))
+    span, gradients = RowSpace(point.arithmetic, width), _gradients(phase.expand(point, width, shifts))
     while span.extend(next(gradients)):
         pass
     return span.rank

@@ -6,7 +6,7 @@ from itertools import combinations
 import sympy
 
 from identiflow.symbolic.rank import Probe
-from identiflow.symbolic.span import Span
+from identiflow.symbolic.row_space import RowSpace
 
 MAX_OBSERVABLES = 12  # tried one by one
 MAX_PAIRED = 4  # of those that help in part, tried in pairs
@@ -26,7 +26,7 @@ def sets_to_fix(probe: Probe, preferred: Sequence[sympy.Symbol]) -> Iterator[tup
         if len(chosen) == size:
             yield chosen
             return
-        span = Span(arithmetic, size, (columns[symbol] for symbol in chosen))
+        span = RowSpace(arithmetic, size, (columns[symbol] for symbol in chosen))
         rest = [symbol for symbol in rest if columns[symbol] not in span]
         # A basis can only be completed from a position on which the remaining columns still span everything.
         useful = [

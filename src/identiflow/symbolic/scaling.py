@@ -6,9 +6,10 @@ from fractions import Fraction
 import numpy as np
 import sympy
 
+from identiflow.prose import listed
 from identiflow.symbolic.arithmetic import Fractions
-from identiflow.symbolic.span import Span, sparse_vectors
-from identiflow.symbolic.system import System
+from identiflow.symbolic.row_space import RowSpace, sparse_vectors
+from identiflow.symbolic.system import ObservedSystem
 
 Weight = dict[sympy.Symbol, Fraction | int]  # a linear form in the weights of unknowns and states
 
@@ -35,11 +36,7 @@ class Scaling:
         return f"Nothing observed changes if you {', and '.join(clauses)}.{hidden}"
 
 
-def listed(names: list[str]) -> str:
-    return " and ".join([", ".join(names[:-1]), names[-1]] if len(names) > 1 else names)
-
-
-def find_scalings(system: System) -> list[Scaling]:
+def find_scalings(system: ObservedSystem) -> list[Scaling]:
     """A basis of the scalings that move an unknown, each moving as few as can be found."""
     symbols = (*system.unknowns, *system.rates)
     weigh = _Weigher(set(symbols))
@@ -58,7 +55,7 @@ def find_scalings(system: System) -> list[Scaling]:
     basis = [[Fraction(x.numerator, x.denominator) for x in row] for row in flat.nullspace().to_list()]
 
     count = len(system.unknowns)
-    independent, scalings = Span(Fractions(), count), []
+    independent, scalings = RowSpace(Fractions(), count), []
     for vector in sparse_vectors(basis):
         if independent.extend([np.array(vector[:count], object)]):
             powers = {symbol: power for symbol, power in zip(symbols, vector, strict=True) if power}

@@ -9,17 +9,17 @@ from identiflow.model.schema import Parameter
 from identiflow.symbolic.arithmetic import UndecidedError
 from identiflow.symbolic.linearisation import Linearisation, degree
 from identiflow.symbolic.signs import Domain
-from identiflow.symbolic.system import System
+from identiflow.symbolic.system import ObservedSystem
 
 MAX_SWITCHES = 24
 
 
-def smooth_phases(system: System) -> dict[sympy.Expr, System]:
+def smooth_phases(system: ObservedSystem) -> dict[sympy.Expr, ObservedSystem]:
     """The system from its start, then from each switch, by the time at which that phase begins.
 
     Each is as if the earlier ones took no time: it starts from the initial states and the initial time.
     """
-    start = system.initial.get(TIME, sympy.S.Zero)
+    start, ends = system.start, [] if system.end is None else [system.end]
     if not any(each.has(sympy.Heaviside, sympy.Min, sympy.Max) for each in system.expressions):
         return {start: system}
     domain = Domain({symbol.name: Parameter(range=limits) for symbol, limits in system.limits.items()})
@@ -28,29 +28,33 @@ def smooth_phases(system: System) -> dict[sympy.Expr, System]:
     switches = {step: _switch(step, system, domain) for step in sorted(steps, key=str)}
 
     samples = {
-        time: [x.real for x in domain.samples(time)] for time in (start, *(t for t, _ in switches.values()))
+        time: [x.real for x in domain.samples(time)]
+        for time in (start, *ends, *(t for t, _ in switches.values()))
     }
     times = sorted(samples, key=samples.__getitem__)
     for earlier, later in pairwise(times):
-        if any(a >= b for a, b in zip(samples[earlier], samples[later], strict=True)):
+        both = samples[earlier] + samples[later]
+        inside = max(both) >= samples[start][0] and (not ends or min(both) <= ends[0])
+        if inside and any(a >= b for a, b in zip(samples[earlier], samples[later], strict=True)):
             raise UndecidedError(f"the ranges leave open whether time {earlier} or time {later} comes first")
-    if len(times) - times.index(start) > MAX_SWITCHES + 1:
+    first, last = times.index(start), times.index(ends[0]) if ends else len(times)
+    if last - first > MAX_SWITCHES + 1:
         raise UndecidedError(f"the model switches more than {MAX_SWITCHES} times")
 
-    phases, first = {}, times.index(start)
-    for position in range(first, len(times)):
+    phases = {}
+    for position in range(first, max(last, first + 1)):
         past = times[: position + 1]
         values = {step: sympy.S(int((time in past) == rises)) for step, (time, rises) in switches.items()}
         phases[past[-1]] = _with_clocks_reset(system.substituted(values), past[first + 1 :])
     return phases
 
 
-def _with_clocks_reset(system: System, switches: list[sympy.Expr]) -> System:
+def _with_clocks_reset(system: ObservedSystem, switches: list[sympy.Expr]) -> ObservedSystem:
     """The time since a switch, as in exp(-k (t - T)), starts at 0 wherever the switch is moved."""
     sums = {each for x in system.expressions for each in x.atoms(sympy.Add) if degree(each, [TIME]) == 1}
     return system.substituted(
         {
-            each: each.xreplace({TIME: TIME + time - system.initial[TIME]})
+            each: each.xreplace({TIME: TIME + time - system.start})
             for each in sums
             for time in switches
             if each.xreplace({TIME: time}) == 0
@@ -67,7 +71,7 @@ def _as_steps(expression: sympy.Expr) -> sympy.Expr:
     return expression.replace(lambda node: isinstance(node, sympy.Min | sympy.Max), rewrite)
 
 
-def _switch(step: sympy.Heaviside, system: System, domain: Domain) -> tuple[sympy.Expr, bool]:
+def _switch(step: sympy.Heaviside, system: ObservedSystem, domain: Domain) -> tuple[sympy.Expr, bool]:
     """When the step happens, and whether it goes up."""
     argument = step.args[0]
     if argument.free_symbols & system.rates.keys() == {TIME} and degree(argument, [TIME]) == 1:

@@ -17,7 +17,7 @@ _SWITCHES = {"Heaviside": "step or pulse", "Min": "min", "Max": "max"}
 
 
 @dataclass(frozen=True)
-class System:
+class ObservedSystem:
     unknowns: tuple[sympy.Symbol, ...]
     known: tuple[sympy.Symbol, ...]  # at generic values
     constants: Expressions  # known at these values, and already substituted
@@ -26,6 +26,8 @@ class System:
     initial: Expressions
     outputs: tuple[sympy.Expr, ...]  # seen at all times
     revealed: tuple[sympy.Expr, ...]  # functions of the unknowns that are seen directly
+    start: sympy.Expr  # the time at which the initial values hold
+    end: sympy.Expr | None  # the time of the last observation, if that is known
 
     @property
     def expressions(self) -> tuple[sympy.Expr, ...]:
@@ -59,8 +61,13 @@ class System:
 
 
 def build_system(
-    model: Model, unknowns: Collection[str], known: Collection[str], observed: Iterable[str], start: float
-) -> System:
+    model: Model,
+    unknowns: Collection[str],
+    known: Collection[str],
+    observed: Iterable[str],
+    start: float,
+    end: float | None = None,
+) -> ObservedSystem:
     """Incidence shows its rate and prevalence its value. A running total also shows where it started."""
     observables = [model.observables[name] for name in observed]
     constants = {
@@ -68,7 +75,7 @@ def build_system(
         for name, parameter in model.parameters.items()
         if name not in unknowns and name not in known and parameter.value is not None
     }
-    system = System(
+    system = ObservedSystem(
         unknowns=tuple(map(sympy.Symbol, unknowns)),
         known=tuple(map(sympy.Symbol, known)),
         constants=constants,
@@ -77,6 +84,8 @@ def build_system(
         initial={sympy.Symbol(state): x for state, x in model.initial.items()} | {TIME: exact(start)},
         outputs=tuple(each.expression for each in observables),
         revealed=tuple(each.initial for each in observables if each.kind == "cumulative"),
+        start=exact(start),
+        end=None if end is None else exact(end),
     )
     return system.substituted(constants).pruned()
 
@@ -126,7 +135,7 @@ def irrational_parts(expressions: Iterable[sympy.Expr]) -> list[str]:
     return sorted(found)
 
 
-def is_piecewise_rational(system: System) -> bool:
+def is_piecewise_rational(system: ObservedSystem) -> bool:
     return set(irrational_parts(system.expressions)) <= set(_SWITCHES.values())
 
 

@@ -18,7 +18,7 @@ Kind = Literal["symbol", "number", "sum", "product", "inverse", "function"]
 
 
 @dataclass(frozen=True)
-class Step:
+class Instruction:
     kind: Kind
     expression: sympy.Expr
     operands: tuple[int, ...] = ()
@@ -32,7 +32,7 @@ class Program:
     def __init__(
         self, outputs: Iterable[sympy.Expr], rates: Mapping[sympy.Symbol, sympy.Expr] | None = None
     ) -> None:
-        self.steps: list[Step] = []
+        self.steps: list[Instruction] = []
         self.slopes: dict[int, int] = {}  # function: the step that holds its derivative
         self._places: dict[sympy.Expr, int] = {}
         self._states = rates = rates or {}
@@ -90,7 +90,7 @@ class Program:
     ) -> int:
         operands = tuple(operands)
         varies = expression in self._states or any(self.steps[place].varies for place in operands)
-        self.steps.append(Step(kind, expression, operands, weights, varies))
+        self.steps.append(Instruction(kind, expression, operands, weights, varies))
         return len(self.steps) - 1
 
 
@@ -154,7 +154,7 @@ class Expansion:
             value, slope = arithmetic.function(type(step.expression).__name__, argument[0])
         return np.concatenate([[value], arithmetic.reduce(argument[1:] * slope)])
 
-    def _next(self, place: int, step: Step) -> np.ndarray:
+    def _next(self, place: int, step: Instruction) -> np.ndarray:
         series, k, reduce = self.series, self.order, self.arithmetic.reduce
         if step.kind == "symbol":
             return reduce(series[k - 1, self.program.rates[place]] * self.arithmetic.inverse(k))

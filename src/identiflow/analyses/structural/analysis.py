@@ -10,21 +10,23 @@ import pandas as pd
 import sympy
 
 from identiflow.analyses.structural.remedies import SEPARATOR, order_remedies
+from identiflow.model.conditions import Conditions
 from identiflow.model.expressions import TIME
 from identiflow.model.model import Model
 from identiflow.model.schema import Parameter
+from identiflow.problem.observations import Observations
+from identiflow.prose import listed
 from identiflow.study.scenario import Scenario
 from identiflow.symbolic.arithmetic import Reals
 from identiflow.symbolic.combinations import find_combinations
 from identiflow.symbolic.global_verdicts import GlobalVerdicts
 from identiflow.symbolic.local_verdicts import Finding, LocalVerdicts
-from identiflow.symbolic.quantities import Quantity, list_quantities
+from identiflow.symbolic.quantities import JudgedQuantity, list_quantities
 from identiflow.symbolic.rank import Probe, RankTest
 from identiflow.symbolic.remedies import MAX_OBSERVABLES, observables_to_add, sets_to_fix
-from identiflow.symbolic.scaling import listed
 from identiflow.symbolic.system import (
     Expressions,
-    System,
+    ObservedSystem,
     build_system,
     exact,
     irrational_parts,
@@ -54,16 +56,20 @@ class _Question:
     aliases: Expressions  # parameter: the free initial value that it stood for
     observed: list[str]
     start: float
+    end: float | None
 
     @classmethod
-    def of(cls, scenario: Scenario) -> Self:
+    def of(cls, scenario: Scenario, observations: Observations | None) -> Self:
         settings, model = scenario.analyses.structural, scenario.model
         start = scenario.start if isinstance(scenario.start, int | float) else 0
+        end = None
+        if observations:
+            start, end = observations.start, float(observations.times.max())
         # Without a range, a value would pass for a known constant.
         freed = {name: Parameter() for name in scenario.estimate if model.parameters[name].range is None}
         model = replace(model, parameters={**model.parameters, **freed})
         if settings.initial == "declared":
-            return cls(model, list(scenario.estimate), [], {}, list(scenario.data), start)
+            return cls(model, list(scenario.estimate), [], {}, list(scenario.data), start, end)
 
         free = with_free_initial_values(model)
         starts = [*model.initial.values()]
@@ -81,24 +87,29 @@ class _Question:
         }
         usable = {name: each for name, each in free.observables.items() if not uses[name] & replaced}
         free = replace(free, observables=usable)
-        return cls(free, unknowns, known, aliases, list(scenario.data), start)
+        return cls(free, unknowns, known, aliases, list(scenario.data), start, end)
 
-    def system(self, also_observed: tuple[str, ...] = ()) -> System:
+    def system(self, also_observed: tuple[str, ...] = ()) -> ObservedSystem:
         return build_system(
-            self.model, self.unknowns, self.known, [*self.observed, *also_observed], self.start
+            self.model, self.unknowns, self.known, [*self.observed, *also_observed], self.start, self.end
         )
 
 
 def analyse_structure(
-    scenario: Scenario, rng: np.random.Generator, influence: Mapping[str, float] | None = None
+    scenario: Scenario,
+    rng: np.random.Generator,
+    influence: Mapping[str, float] | None = None,
+    observations: Observations | None = None,
 ) -> StructuralResult:
     """`influence`, each parameter's Sobol total index, orders the remedies, as `order_remedies` does."""
-    question, settings = _Question.of(scenario), scenario.analyses.structural
+    question, settings = _Question.of(scenario, observations), scenario.analyses.structural
     # Separate streams, so that a global test that runs out of time changes nothing else.
     local_rng, global_rng, combination_rng, remedy_rng = rng.spawn(4)
     test = RankTest(question.system())
     names = list(dict.fromkeys([*scenario.estimate, *question.unknowns, *scenario.model.computed_quantities]))
-    quantities = list_quantities(question.model, names, test.system, question.aliases)
+    quantities = list_quantities(
+        question.model, names, test.system, question.aliases, Conditions(question.start)
+    )
     local = LocalVerdicts(test, local_rng)
     overall = GlobalVerdicts(local, global_rng, settings.deadline, settings.memory_mb)
 
@@ -125,18 +136,20 @@ def analyse_structure(
             "probability": local.probability(quantities),
             "global_test": not overall.cause,
             "symmetries": [str(scaling) for scaling in test.scalings],
-            "notes": list(_notes(scenario, local, overall, remedies)),
+            "notes": list(_notes(scenario, question, local, overall, remedies)),
         },
     )
 
 
-def _row(quantity: Quantity, local: LocalVerdicts, overall: GlobalVerdicts) -> tuple[str, str, str, str]:
+def _row(
+    quantity: JudgedQuantity, local: LocalVerdicts, overall: GlobalVerdicts
+) -> tuple[str, str, str, str]:
     near = local.of(quantity)
     far = overall.of(quantity) if near.verdict == "identifiable" else near
     return quantity.name, near.verdict, far.verdict, _reason(quantity, near, far, local.test)
 
 
-def _reason(quantity: Quantity, near: Finding, far: Finding, test: RankTest) -> str:
+def _reason(quantity: JudgedQuantity, near: Finding, far: Finding, test: RankTest) -> str:
     if near.verdict == "undetermined":
         return f"Undetermined, because {near.detail}."
     if near.verdict == "nonidentifiable":
@@ -173,7 +186,7 @@ def _fixes(question: _Question, probe: Probe, influence: Mapping[str, float]) ->
         )
 
 
-def _special_values(model: Model, system: System) -> dict[sympy.Symbol, float]:
+def _special_values(model: Model, system: ObservedSystem) -> dict[sympy.Symbol, float]:
     """Declared values that remove terms, as 0 does, and 1 in 1 - p. Fixing there may pin nothing down."""
     sums = {each for expression in system.expressions for each in expression.atoms(sympy.Add)}
     sums = {each for each in sums if len(each.free_symbols) == 1}
@@ -211,7 +224,11 @@ def _moved(probe: Probe) -> list[str]:
 
 
 def _notes(
-    scenario: Scenario, local: LocalVerdicts, overall: GlobalVerdicts, remedies: pd.DataFrame
+    scenario: Scenario,
+    question: _Question,
+    local: LocalVerdicts,
+    overall: GlobalVerdicts,
+    remedies: pd.DataFrame,
 ) -> Iterator[str]:
     probe, system = local.probes[0], local.test.system
     if probe.cause:
@@ -231,7 +248,7 @@ def _notes(
         )
     if not probe.cause and len(local.test.phases) > 1:
         yield "The verdicts assume observations before, between and after the model's switches."
-    if TIME in system.rates and scenario.start is None:
+    if TIME in system.rates and scenario.start is None and question.end is None:
         yield "The model uses time, which is taken to start at 0. Give `start` if it does not."
     if (remedies["action"] == "fix").sum() == MAX_SETS_TO_FIX:
         yield f"Only the first {MAX_SETS_TO_FIX:,} sets of quantities to fix are listed."

@@ -11,7 +11,7 @@ from identiflow.symbolic.arithmetic import Arithmetic, Fractions
 MAX_PIVOT_ORDERS = 12
 
 
-class Span:
+class RowSpace:
     """The span of the rows added so far, in reduced echelon form."""
 
     def __init__(self, arithmetic: Arithmetic, width: int, rows: Iterable[np.ndarray] = ()) -> None:
@@ -64,7 +64,7 @@ def sparse_vectors(basis: Sequence[Sequence[Fraction]]) -> list[tuple[int, ...]]
     found = set()
     for shift in shifts:
         order = np.roll(used, -shift)
-        for row in Span(Fractions(), len(order), matrix[:, order]).rows:
+        for row in RowSpace(Fractions(), len(order), matrix[:, order]).rows:
             vector = np.zeros(matrix.shape[1], object)
             vector[order] = row * math.lcm(*(Fraction(entry).denominator for entry in row))
             signs = [1 if entry > 0 else -1 for entry in vector if entry]
