@@ -41,6 +41,7 @@ class Findings:
 
 
 def read_findings(paths: Iterable[str | Path]) -> Findings:
+    """Read a scenario's result files: each CSV file as a table, and each JSON file as a summary."""
     files = [Path(path) for path in paths]
     return Findings(
         tables={file.stem: read_table(file) for file in files if file.suffix == ".csv"},
@@ -49,6 +50,7 @@ def read_findings(paths: Iterable[str | Path]) -> Findings:
 
 
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
+    """Write a table as CSV at full precision, with any text that looks like a formula made harmless."""
     text = {
         name: table[name].map(_shielded) for name in table if not pd.api.types.is_numeric_dtype(table[name])
     }
@@ -57,7 +59,7 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
 
 
 def read_table(path: str | Path) -> pd.DataFrame:
-    """Only an empty cell is missing, and names stay text even if they spell NA, inf or True."""
+    """Read a result table. Only an empty cell is missing, and a name stays text even if it spells NA."""
     names = ("quantity", "parameter", "partner", "observable", "output", "state", "scenario", "intervention")
     table = pd.read_csv(
         path,
@@ -70,11 +72,13 @@ def read_table(path: str | Path) -> pd.DataFrame:
 
 
 def write_json(record: Mapping[str, Any], path: str | Path) -> None:
+    """Write a summary, which may hold NumPy values, as JSON."""
     with atomic(path) as partial:
         partial.write_text(json.dumps(_plain(record), indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
 
 
 def read_json(path: str | Path) -> dict[str, Any]:
+    """Read a summary that `write_json` wrote."""
     return json.loads(Path(path).read_text(encoding="utf-8"))
 
 
