@@ -1,25 +1,28 @@
-"""From a model file to a `Model`, checking that every name means one thing."""
+"""From a model file to a `Model`: flows, strata, stages, delays and changes are written out here."""
 
-import re
 from collections.abc import Mapping
-from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
 import sympy
 
-from identiflow.errors import InputError, suggest
+from identiflow.errors import InputError
 from identiflow.model.document import at, read_document
-from identiflow.model.expressions import TIME, names_in, parse_expression
-from identiflow.model.model import R0, Model, Observable, Written
+from identiflow.model.doubts import flow_doubts
+from identiflow.model.flows import check_size, delay_chain
+from identiflow.model.model import Event, Input, Model, Observable, TrajectoryQuantity
+from identiflow.model.names import qualified, stem
 from identiflow.model.schema import ModelSpec
+from identiflow.model.strata import Stratified
 from identiflow.model.validation import validate
+from identiflow.model.vocabulary import Vocabulary, spread_over
+from identiflow.model.written import as_written
 
-MAX_EXPANDED_NAMES = 100_000  # in one definition, once the others are substituted
-MAX_DEFINITION_CHAIN = 40
+_ByName = dict[str, sympy.Expr]
 
 
 def bundled_models() -> dict[str, Path]:
+    """The files of the models that come with the package, by the name that a study calls them."""
     package = Path(__file__).parents[1]
     in_wheel, in_checkout = package / "bundle" / "config" / "models", package.parents[1] / "config" / "models"
     return {
@@ -28,136 +31,187 @@ def bundled_models() -> dict[str, Path]:
 
 
 def load_model(path: Path) -> Model:
+    """The expanded model of a YAML file."""
     return build_model(read_document(path))
 
 
 def build_model(document: Mapping[str, Any]) -> Model:
-    spec = validate(ModelSpec, document)
-    _check_names(spec, document)
-    _check_states(spec, document)
-    symbols = {name: sympy.Symbol(name) for name in (*spec.parameters, *spec.equations, TIME.name)}
-    scope = _with_definitions(symbols, spec, document)
-    as_written = {name: sympy.Symbol(name) for name in scope}
-    varying = {symbols[name] for name in (*spec.equations, TIME.name)}
+    """The expanded model of a document. A mistake is an `InputError` that names its key, file and line."""
+    return expand(read_vocabulary(document))
 
-    def parse(text: str, *keys: str, names: Mapping[str, sympy.Expr] = scope) -> sympy.Expr:
-        with at(document, *keys):
-            return parse_expression(text, names)
 
-    def constant(text: str, *keys: str) -> sympy.Expr:
-        expression = parse(text, *keys)
-        if moving := sorted(map(str, expression.free_symbols & varying)):
-            with at(document, *keys):
-                raise InputError(f"'{moving[0]}' changes with time", hint="Use only parameters here.")
-        return expression
+def read_vocabulary(
+    document: Mapping[str, Any], groups: Mapping[str, tuple[str, ...]] | None = None
+) -> Vocabulary:
+    """The names of a model's document. `groups` holds the sites and labels of a study, if it has any."""
+    return Vocabulary(validate(ModelSpec, document), document, groups or {})
 
-    derived: dict[str, sympy.Expr] = {}
-    for name, text in spec.derived.items():
-        derived[name] = constant(text, "derived", name)
-        scope.setdefault(name, derived[name])  # later derived values may build on it
-    for name in derived.keys() - spec.definitions.keys():
-        del scope[name]
 
-    rates = {name: getattr(each, each.kind) for name, each in spec.observables.items()}
+def expand(vocabulary: Vocabulary) -> Model:
+    """The model with one equation for each stratum and stage of each state, and for each step of a delay."""
+    spec = vocabulary.spec
+    observables, delays = _observables(vocabulary)
+    equations = _equations(vocabulary) | delays
+    infected, new_infections = _infection(vocabulary)
+    derived, trajectory_quantities = _derived(vocabulary)
+    events = _events(vocabulary)  # before the parameters are listed, since a date adds one
     return Model(
         title=spec.title,
         description=spec.description,
         time_unit=spec.time_unit,
-        parameters=spec.parameters,
-        equations={state: parse(text, "equations", state) for state, text in spec.equations.items()},
-        initial={state: constant(spec.initial.get(state, "0"), "initial", state) for state in spec.equations},
-        observables={
-            name: Observable(
-                each.kind,
-                parse(rates[name], "observables", name, each.kind),
-                constant(each.initial or "0", "observables", name, "initial"),
-                each.description,
-                each.unit,
-            )
-            for name, each in spec.observables.items()
-        },
-        infected=spec.infected,
-        new_infections={k: parse(text, "new_infections", k) for k, text in spec.new_infections.items()},
-        disease_free={k: constant(text, "disease_free", k) for k, text in spec.disease_free.items()},
+        parameters=dict(vocabulary.parameters),
+        equations=equations,
+        initial=dict.fromkeys(equations, sympy.S.Zero) | _into_first_stage(vocabulary, "initial"),
+        observables=observables,
+        infected=infected,
+        new_infections=new_infections,
+        disease_free=_disease_free(vocabulary),
         derived=derived,
-        written=Written(
-            *(
-                {name: parse(text, names=as_written) for name, text in block.items()}
-                for block in (spec.definitions, spec.equations, rates)
-            )
-        ),
+        written=as_written(spec),
+        inputs={name: Input(**dict(each or {})) for name, each in spec.inputs.items()},
+        events=events,
+        trajectory_quantities=trajectory_quantities,
+        doubts=tuple(dict.fromkeys(flow_doubts(vocabulary))),
     )
 
 
-def _check_names(spec: ModelSpec, document: Mapping[str, Any]) -> None:
-    meaning = {TIME.name: "time"}
-    if spec.infected:
-        meaning[R0] = "the reproduction number derived from `infected`"
-    blocks = {"parameters": "a parameter", "equations": "a state", "definitions": "a definition"}
-    for block, role in (blocks | {"derived": "a derived value"}).items():
-        for name in getattr(spec, block):
-            with at(document, block, name):
-                if block == "equations" and (state := re.fullmatch(r"d(\w+) ?/ ?dt|(\w+)'", name)):
-                    raise InputError("not a name", hint=f"Write the state alone: {state[1] or state[2]}.")
-                if not name.isidentifier():
-                    raise InputError("not a name", hint="Use letters, digits and _, starting with a letter.")
-                reports_definition = block == "derived" and name in spec.definitions
-                if name in meaning and not (reports_definition and names_in(spec.derived[name]) == [name]):
-                    other = "R_init" if name == R0 else f"{name}_2"
-                    raise InputError(
-                        f"'{name}' is already {meaning[name]}", hint=f"Choose another name, such as {other}."
+def _equations(vocabulary: Vocabulary) -> _ByName:
+    spec, document, compartments = vocabulary.spec, vocabulary.document, vocabulary.compartments
+    for state in (state for state, count in spec.stages.items() if count > 1):
+        with at(document, "stages", state):
+            if state in spec.equations:
+                raise InputError(
+                    f"{state} has an equation, which does not say who enters or leaves each stage",
+                    hint=f"Write all that enters and leaves {state} under `flows`.",
+                )
+            if not any(stem(f.source or "") == state and not f.every_stage for f in spec.flows.values()):
+                raise InputError(f"no flow ends the stay in {state}, so its stages mean nothing")
+    for name, flow in spec.flows.items():
+        if flow.every_stage and stem(flow.source or "") not in spec.stages:
+            with at(document, "flows", name, "every_stage"):
+                raise InputError("the flow does not leave a state with `stages`", hint="Remove this key.")
+    terms: dict[str, list[sympy.Expr]] = {state: [] for state in compartments.states}
+    for state, rate in vocabulary.by_compartment(spec.equations, document, "equations").items():
+        terms[state].append(compartments.without_totals(rate))
+    for transfers in vocabulary.transfers.values():
+        for transfer in transfers:
+            rate = compartments.without_totals(transfer.rate)
+            if transfer.source:
+                terms[transfer.source].append(-rate)
+            if transfer.target:
+                terms[transfer.target].append(rate)
+    return {state: sympy.Add(*each) for state, each in terms.items()}
+
+
+def _into_first_stage(vocabulary: Vocabulary, block: str) -> _ByName:
+    texts, compartments = getattr(vocabulary.spec, block), vocabulary.compartments
+    values = vocabulary.by_compartment(texts, vocabulary.document, block, constant=block != "new_infections")
+    return {compartments.stages[name][0]: compartments.without_totals(each) for name, each in values.items()}
+
+
+def _disease_free(vocabulary: Vocabulary) -> _ByName:
+    document, states = vocabulary.document, {}
+    given = vocabulary.by_compartment(vocabulary.spec.disease_free, document, "disease_free", constant=True)
+    for name, value in given.items():
+        stages = vocabulary.compartments.stages[name]
+        if stages[1:] and value != 0:
+            with at(document, "disease_free", stem(name)):
+                raise InputError(
+                    f"{stem(name)} has stages, and a total does not say how many are in each",
+                    hint="Leave it out, so that it follows from the equations.",
+                )
+        states |= dict.fromkeys(stages, value)
+    return states
+
+
+def _observables(vocabulary: Vocabulary) -> tuple[dict[str, Observable], _ByName]:
+    """The observables, and the equations of the states that delay them."""
+    document, observables = vocabulary.document, {}
+    delays: _ByName = {}
+    states = len(vocabulary.compartments.states)
+    for name, spec in vocabulary.spec.observables.items():
+        with at(document, "observables", name, spec.kind):
+            rates = vocabulary.parse(getattr(spec, spec.kind))
+        symbols = Stratified.symbols(name, rates.axes)
+        with at(document, "observables", name, "initial"):
+            initial = spread_over(name, symbols, vocabulary.constant(spec.initial or "0"))
+        expressions = rates.named(name)
+        if spec.delay:
+            with at(document, "observables", name, "delay"):
+                check_size(states + len(delays) + len(expressions) * spec.delay.stages)
+                for element, mean in spread_over(name, symbols, vocabulary.parse(spec.delay.mean)).items():
+                    if mean.is_nonpositive:
+                        raise InputError("the mean of a delay must be above 0")
+                    expressions[element], chain = delay_chain(
+                        element, expressions[element], mean, spec.delay.stages
                     )
-            meaning[name] = role
-    for name in spec.observables:
-        with at(document, "observables", name):
-            if not name.isidentifier():
-                raise InputError("not a name", hint="Use letters, digits and _, starting with a letter.")
-            if name in spec.parameters or name in spec.derived or (name == R0 and spec.infected):
-                raise InputError(f"'{name}' is already {meaning[name]}", hint="Choose another name.")
+                    delays |= chain
+        for element, expression in expressions.items():
+            observables[element] = Observable(
+                spec.kind, expression, initial[element], spec.description, spec.unit
+            )
+    return observables, delays
 
 
-def _check_states(spec: ModelSpec, document: Mapping[str, Any]) -> None:
-    for block in ("initial", "infected", "new_infections", "disease_free"):
-        for name in getattr(spec, block):
-            if name not in spec.equations:
-                with at(document, block, name):
-                    raise InputError(f"'{name}' has no equation", hint=suggest(name, spec.equations))
+def _infection(vocabulary: Vocabulary) -> tuple[tuple[str, ...], _ByName]:
+    """The infected states, and the rate of new infections into those that have any."""
+    spec, document, compartments = vocabulary.spec, vocabulary.document, vocabulary.compartments
+    listed: list[str] = []
+    for name in spec.infected:
+        with at(document, "infected", name):
+            for symbol in compartments.named(name).values.values():
+                listed += compartments.stages[symbol.name]
+    infected = set(listed)
+    new_infections = _into_first_stage(vocabulary, "new_infections")
+    for transfers in () if spec.new_infections else vocabulary.transfers.values():
+        for each in transfers:
+            if each.source and each.source not in infected and each.target and each.target in infected:
+                rate = compartments.without_totals(each.rate)
+                new_infections[each.target] = new_infections.get(each.target, sympy.S.Zero) + rate
     with at(document, "infected" if spec.infected else "new_infections"):
-        if bool(spec.infected) != bool(spec.new_infections):
-            raise InputError("R0 needs both `infected` and `new_infections`", hint="Give both or neither.")
-        if len(set(spec.infected)) < len(spec.infected):
+        if bool(infected) != bool(new_infections):
+            hint = "Give both or neither."
+            if infected and spec.flows:
+                hint = "No flow enters the infected states from another state, so give `new_infections`."
+            raise InputError("R0 needs both `infected` and `new_infections`", hint=hint)
+        if len(infected) < len(listed):
             raise InputError("a state is listed twice")
-    for name in spec.new_infections:
-        if name not in spec.infected:
-            with at(document, "new_infections", name):
-                raise InputError(f"'{name}' is not an infected state", hint="Add it to `infected`.")
+    for state in new_infections:
+        if state not in infected:
+            with at(document, "new_infections", stem(state)):
+                raise InputError(f"'{stem(state)}' is not an infected state", hint="Add it to `infected`.")
+    return tuple(listed), new_infections
 
 
-def _with_definitions(
-    symbols: Mapping[str, sympy.Expr], spec: ModelSpec, document: Mapping[str, Any]
-) -> dict[str, sympy.Expr]:
-    """The scope in which each definition stands for its expansion; they may be written in any order."""
-    mentions = {}
-    for name, text in spec.definitions.items():
-        with at(document, "definitions", name):
-            mentions[name] = names_in(text)
-    needs = {name: [other for other in used if other in mentions] for name, used in mentions.items()}
-    try:
-        order = list(TopologicalSorter(needs).static_order())
-    except CycleError as error:
-        with at(document, "definitions", error.args[1][0]):
-            raise InputError(f"defined in a circle: {' → '.join(error.args[1])}") from None
+def _derived(vocabulary: Vocabulary) -> tuple[_ByName, dict[str, TrajectoryQuantity]]:
+    derived: _ByName = {}
+    from_trajectory = {}
+    # A function of a parameter that changes has a value for each of its pieces.
+    names = {name: vocabulary.pieces[name] for name in vocabulary.change_times}
+    for name, spec in vocabulary.spec.derived.items():
+        if kind := spec.trajectory_kind:
+            with at(vocabulary.document, "derived", name, kind):
+                elements = vocabulary.parse(spec.text).named(name)
+            from_trajectory |= {key: TrajectoryQuantity(kind, value) for key, value in elements.items()}
+        else:
+            with at(vocabulary.document, "derived", name):
+                value = vocabulary.constant(spec.text, names)
+            derived |= value.named(name)
+            if name not in vocabulary.scope:
+                names[name] = value  # later derived values may build on it
+    return derived, from_trajectory
 
-    scope = dict(symbols)
-    size: dict[str, int] = {}
-    chain: dict[str, int] = {}
-    for name in order:
-        size[name] = sum(size.get(other, 1) for other in mentions[name])
-        chain[name] = 1 + max((chain[other] for other in needs[name]), default=0)
-        with at(document, "definitions", name):
-            if size[name] > MAX_EXPANDED_NAMES:
-                raise InputError(f"expands to more than {MAX_EXPANDED_NAMES:,} names")
-            if chain[name] > MAX_DEFINITION_CHAIN:
-                raise InputError(f"rests on a chain of more than {MAX_DEFINITION_CHAIN} definitions")
-            scope[name] = parse_expression(spec.definitions[name], scope)
-    return scope
+
+def _events(vocabulary: Vocabulary) -> tuple[Event, ...]:
+    document, events = vocabulary.document, []
+    for name, spec in vocabulary.spec.events.items():
+        with at(document, "events", name, "set"):
+            values = vocabulary.by_compartment(spec.set, document, "events", name, "set")
+            assignments = dict(vocabulary.compartments.jumps(values))
+        with at(document, "events", name, "at"):
+            times = list(map(vocabulary.moment, spec.at))
+            if len(set(times)) < len(times):
+                raise InputError("a time is listed twice")
+        for number, time in enumerate(times, 1):
+            events.append(Event(qualified(name, str(number) if times[1:] else ""), time, assignments))
+    return tuple(events)

@@ -1,6 +1,7 @@
 """YAML 1.2 documents that remember where each key was written, through merges and validation."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from identiflow.errors import InputError
 
 MAX_BYTES = 2_000_000
 MAX_NODES = 500_000  # with every alias expanded
+MAX_CHARACTERS = 10_000_000  # of text, likewise
 MAX_DEPTH = 30
 
 KeyPath = Sequence[str | int]
@@ -29,6 +31,8 @@ _SYNTAX_HINTS = {
 
 @dataclass(frozen=True)
 class Place:
+    """Where something was written."""
+
     file: Path
     line: int
 
@@ -49,8 +53,9 @@ class Section(dict[str, Any]):
 
 
 def read_document(path: Path) -> Section:
+    """The mapping that a YAML file holds, as plain values. Raises `InputError` if it is anything else."""
     yaml = YAML(typ="safe", pure=True)
-    text = _read_text(path)
+    text = read_text(path)
     if re.search(r"^%YAML\s+(?!1\.2\b)", text, re.MULTILINE):
         raise InputError("only YAML 1.2 is read", hint="Remove the %YAML line.", file=path)
     try:
@@ -98,10 +103,18 @@ def at(document: Any, *keys: str | int) -> Iterator[None]:
         raise
 
 
-def _read_text(path: Path) -> str:
+def path_under(section: Mapping[str, Any], key: str) -> Path:
+    """The path under `key`, taken from the folder of the file in which it was written."""
+    place = locate(section, [key])
+    folder = place.file.parent if place else Path()
+    return Path(os.path.normpath(folder / Path(str(section[key])).expanduser()))
+
+
+def read_text(path: Path) -> str:
+    """The text of a small file in UTF-8, or in UTF-16 or UTF-32 with a byte order mark."""
     try:
         if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"larger than the {MAX_BYTES // 10**6} MB allowed for YAML", file=path)
+            raise InputError(f"larger than the {MAX_BYTES // 10**6} MB allowed", file=path)
         raw = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", file=path) from None
@@ -120,7 +133,8 @@ class _Converter:
     """Turns YAML nodes into plain values. Keys and dates stay the text that was typed."""
 
     def __init__(self, path: Path, yaml: YAML, text: str) -> None:
-        self.path, self.yaml, self.text, self.nodes = path, yaml, text, 0
+        self.path, self.yaml, self.text = path, yaml, text
+        self.nodes = self.characters = 0
 
     def convert(self, node: Node | None, depth: int) -> Any:
         if node is None:
@@ -128,6 +142,7 @@ class _Converter:
         self.nodes += 1
         if self.nodes > MAX_NODES:
             raise self._error(node, f"holds more than {MAX_NODES:,} values, with its aliases expanded")
+        self._count_text(node)
         if depth > MAX_DEPTH:
             raise self._error(node, f"nested more than {MAX_DEPTH} levels deep")
         if isinstance(node, MappingNode) and node.tag == _TAG + "map":
@@ -146,10 +161,18 @@ class _Converter:
         except (ValueError, KeyError, IndexError):
             raise self._error(node, f"cannot be read as {kind}") from None
 
+    def _count_text(self, node: Node) -> None:
+        self.characters += len(node.value) if isinstance(node.value, str) else 0
+        if self.characters > MAX_CHARACTERS:
+            raise self._error(
+                node, f"holds more than {MAX_CHARACTERS:,} characters, with its aliases expanded"
+            )
+
     def _section(self, node: MappingNode, depth: int) -> Section:
         section, inherited = Section(), []
         section.place = Place(self.path, node.start_mark.line + 1)
         for key, value in node.value:
+            self._count_text(key)
             if key.tag == _TAG + "merge":
                 merged = self.convert(value, depth + 1)
                 inherited += merged if isinstance(merged, list) else [merged]

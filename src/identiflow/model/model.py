@@ -2,18 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Self
 
 import sympy
 
 from identiflow.model.expressions import TIME
-from identiflow.model.schema import ObservableKind, Parameter, TimeUnit
+from identiflow.model.schema import ObservableKind, Parameter, TimeUnit, TrajectoryKind
+from identiflow.model.trees import names_used, substitution
+from identiflow.model.written import Written
 
 R0 = "R0"
 
 
 @dataclass(frozen=True)
 class Observable:
+    """Something that could be measured: a rate to integrate, or a value at the time of observation."""
+
     kind: ObservableKind
     expression: sympy.Expr
     initial: sympy.Expr = sympy.S.Zero
@@ -49,23 +53,18 @@ class TrajectoryQuantity:
     It is the `final` value of the expression, its `peak`, the `peak_time`, or the `total` of it as a rate.
     """
 
-    kind: Literal["final", "peak", "peak_time", "total"]
+    kind: TrajectoryKind
     expression: sympy.Expr
 
 
 @dataclass(frozen=True)
-class Written:
-    """The expressions as their author wrote them, with definitions still named. For display only."""
-
-    definitions: Mapping[str, sympy.Expr]
-    equations: Mapping[str, sympy.Expr]
-    observables: Mapping[str, sympy.Expr]
-
-
-@dataclass(frozen=True)
 class Model:
-    """Expressions have their definitions substituted: they hold only `Symbol(name)` of parameters and
-    states, and `TIME`. `step` and `pulse` appear as `Heaviside(x, 1)`."""
+    """A system of differential equations, with its flows, strata, stages, delays and changes written out.
+
+    Expressions have their definitions substituted: they hold only `Symbol(name)` of parameters, states and
+    inputs, and `TIME`. `step` and `pulse` appear as `Heaviside(x, 1)`. A name need not be an identifier: it
+    may be that of an element, such as `I[child]`.
+    """
 
     title: str
     description: str
@@ -82,9 +81,11 @@ class Model:
     inputs: Mapping[str, Input] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
     trajectory_quantities: Mapping[str, TrajectoryQuantity] = field(default_factory=dict)
+    doubts: tuple[str, ...] = ()  # what may be a slip in the file, in sentences
 
     @property
     def states(self) -> tuple[str, ...]:
+        """The names of the states, in the order of the equations."""
         return tuple(self.equations)
 
     @property
@@ -93,21 +94,32 @@ class Model:
         return (*self.derived, *([R0] if self.infected else []))
 
     @property
+    def names_in_dynamics(self) -> frozenset[str]:
+        """The names that the equations, the observables and the new values of events use."""
+        expressions = [*self.equations.values(), *(each.expression for each in self.observables.values())]
+        expressions += [value for event in self.events for value in event.assignments.values()]
+        return frozenset().union(*map(names_used, expressions))
+
+    @property
     def uses_time(self) -> bool:
-        dynamics = [*self.equations.values(), *(each.expression for each in self.observables.values())]
-        return any(expression.has(TIME) for expression in dynamics)
+        """Whether it matters which moment is called time 0."""
+        return bool(self.events) or TIME.name in self.names_in_dynamics
 
     def switched(self, at: float, settings: Mapping[str, sympy.Expr]) -> Self:
         """The model in which, from time `at`, each named parameter takes the value of its expression."""
         on = sympy.Heaviside(TIME - sympy.Rational(at), 1)
-        swaps = {
-            sympy.Symbol(name): (1 - on) * sympy.Symbol(name) + on * new for name, new in settings.items()
-        }
+        swap = substitution(
+            {sympy.Symbol(name): (1 - on) * sympy.Symbol(name) + on * new for name, new in settings.items()}
+        )
         return replace(
             self,
-            equations={state: rate.xreplace(swaps) for state, rate in self.equations.items()},
-            observables={
-                name: replace(observable, expression=observable.expression.xreplace(swaps))
-                for name, observable in self.observables.items()
+            equations={state: swap(rate) for state, rate in self.equations.items()},
+            observables={k: replace(v, expression=swap(v.expression)) for k, v in self.observables.items()},
+            events=tuple(
+                replace(event, assignments={state: swap(new) for state, new in event.assignments.items()})
+                for event in self.events
+            ),
+            trajectory_quantities={
+                k: replace(v, expression=swap(v.expression)) for k, v in self.trajectory_quantities.items()
             },
         )

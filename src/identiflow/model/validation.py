@@ -34,6 +34,7 @@ _LENGTHS = "A range or window is [first, last]. Write numbers without thousands 
 
 
 def validate(schema: type[S], document: Mapping[str, Any]) -> S:
+    """The document as an instance of the schema. Its first mistake is raised as an `InputError`."""
     try:
         return schema.model_validate(document)
     except ValidationError as failure:
