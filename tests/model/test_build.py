@@ -37,7 +37,10 @@ def test_definitions_are_substituted_in_any_order():
         ({"equations": {"dS/dt": "1"}}, "Write the state alone: S"),
         ({"equations": {f"x{n}": 0 for n in range(501)}}, "limit of 500"),
         ({"definitions": {"new": "a", "a": "new"}}, "in a circle"),
-        ({"definitions": {"d0": "S"} | {f"d{n + 1}": f"d{n} + sin(d{n})" for n in range(30)}}, "expands to more"),
+        (
+            {"definitions": {"d0": "S"} | {f"d{n + 1}": f"d{n} + sin(d{n})" for n in range(30)}},
+            "expands to more",
+        ),
         ({"initial": {"s": 1}}, "Did you mean 'S'"),
         ({"initial": {"S": "1 - I"}}, "'I' changes with time"),
         ({"observables": {"y": {"incidence": "I", "prevalence": "I"}}}, "exactly one"),

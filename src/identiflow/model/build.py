@@ -110,7 +110,8 @@ def _into_first_stage(vocabulary: Vocabulary, block: str) -> _ByName:
 
 
 def _disease_free(vocabulary: Vocabulary) -> _ByName:
-    document, states = vocabulary.document, {}
+    document = vocabulary.document
+    states: _ByName = {}
     given = vocabulary.by_compartment(vocabulary.spec.disease_free, document, "disease_free", constant=True)
     for name, value in given.items():
         stages = vocabulary.compartments.stages[name]
@@ -185,7 +186,7 @@ def _infection(vocabulary: Vocabulary) -> tuple[tuple[str, ...], _ByName]:
 
 def _derived(vocabulary: Vocabulary) -> tuple[_ByName, dict[str, TrajectoryQuantity]]:
     derived: _ByName = {}
-    from_trajectory = {}
+    from_trajectory: dict[str, TrajectoryQuantity] = {}
     # A function of a parameter that changes has a value for each of its pieces.
     names = {name: vocabulary.pieces[name] for name in vocabulary.change_times}
     for name, spec in vocabulary.spec.derived.items():

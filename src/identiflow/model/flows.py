@@ -102,8 +102,8 @@ class Compartments:
         per_head, rest = split_factor(rate, sympy.Symbol(source))
         if rest != 0:
             raise InputError(
-                f"{stem(source)} has stages, so the rate of a flow out of it must be something times {source}",
-                hint=f"Write it as a rate per head times the state, as in gamma * {stem(source)}.",
+                f"{stem(source)} has stages, so a flow out of it must be a rate per head times {source}",
+                hint=f"Write it like gamma * {stem(source)}.",
             )
         # Those who only change stratum, as by ageing, keep their stage.
         keeps_stage = target is not None and stem(target) == stem(source)

@@ -166,14 +166,14 @@ def _spread(
                     f"the list has {len(value)} values, but {len(axis.labels)} are needed, by {axis.name}",
                     hint=f"Give one for each of {', '.join(axis.labels):.200}.",
                 )
-            parts: Mapping[str, str | int] = {label: index for index, label in enumerate(axis.labels)}
+            parts: Mapping[str, Any] = {label: index for index, label in enumerate(axis.labels)}
         else:
             axis = max(axes, key=lambda each: len(value.keys() & set(each.labels)) / len(each.labels))
             _check_labels(value, axis, document, keys)
             parts = {label: label for label in axis.labels}
     rest = [other for other in axes if other != axis]
     for label, key in parts.items():
-        for position, leaf in _spread(value[key], rest, document, (*keys, key)):  # type: ignore[call-overload]
+        for position, leaf in _spread(value[key], rest, document, (*keys, key)):
             yield position | {axis: label}, leaf
 
 

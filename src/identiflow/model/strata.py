@@ -175,7 +175,7 @@ def mixed(matrix: Stratified, vector: Stratified) -> Stratified:
     if not columns or any(axis.met for axis in vector.axes):
         raise InputError(
             "@ needs a matrix on its left, and no matrix on its right",
-            hint="A matrix has a stratum twice, as in {by: [age, age]}. For other sums, write sum(x * y, age).",
+            hint="A matrix has a stratum twice, as in {by: [age, age]}. Otherwise write sum(x * y, age).",
         )
     of_those_met = tuple(each if (each := replace(a, met=True)) in columns else a for a in vector.axes)
     return elementwise(sympy.Mul, matrix, Stratified(of_those_met, vector.values)).total(columns)

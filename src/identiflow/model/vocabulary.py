@@ -59,7 +59,7 @@ class Vocabulary:
         }
         with at(document, "strata" if spec.strata else "stages"):
             self.compartments = Compartments(spec, self.strata)
-        # A parameter that changes is still divided into its pieces here, and is a function of time in `scope`.
+        # A parameter that changes is divided into its pieces here, and is a function of time in `scope`.
         self.pieces = {
             name: Stratified.symbols(name, each.model_axes) for name, each in self.families.items()
         }

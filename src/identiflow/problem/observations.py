@@ -1,12 +1,14 @@
 """A scenario's data in model time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
+
+from identiflow.model.conditions import InputCurve
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,32 @@ class ObservedSeries:
     simulated: bool = False
     notes: tuple[str, ...] = ()  # how the file was read, in sentences
     warnings: tuple[str, ...] = ()  # what may be wrong with it
+    trials: NDArray[np.float64] | None = None  # the number tested in each row, for binomial noise
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One site's clock, and what has been placed on it: dates that parameters hold, and measured inputs."""
+
+    start: float  # in model time
+    origin: date | None = None  # the date at model time 0, if there are dates
+    dates: Mapping[str, float] = field(default_factory=dict)  # in model time, by parameter
+    inputs: Mapping[str, InputCurve] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()  # how the inputs were read, in sentences
+    warnings: tuple[str, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """As plain values, which `from_json` takes back."""
+        inputs = {k: [v.times.tolist(), v.values.tolist(), v.between] for k, v in self.inputs.items()}
+        return vars(self) | {"origin": self.origin and self.origin.isoformat(), "inputs": inputs}
+
+    @classmethod
+    def from_json(cls, record: Mapping[str, Any]) -> Self:
+        """The timing that `to_json` wrote."""
+        origin = record["origin"] and date.fromisoformat(record["origin"])
+        inputs = {k: InputCurve(np.array(t), np.array(v), how) for k, (t, v, how) in record["inputs"].items()}
+        sentences = (tuple(record[key]) for key in ("notes", "warnings"))
+        return cls(record["start"], origin, record["dates"], inputs, *sentences)
 
 
 @dataclass(frozen=True)
@@ -29,6 +57,15 @@ class Observations:
     series: tuple[ObservedSeries, ...]
     origin: date | None = None  # the date at model time 0, if the data have dates
     weeks: str = "iso"  # the week system of the data, in which the study's own weeks are read
+    timings: Mapping[str, Timing] = field(
+        default_factory=dict
+    )  # by site; `start` and `origin` are the first's
+
+    def timing(self, site: str = "") -> Timing:
+        """The clock of a site; by default that of the only or the first one."""
+        return (
+            self.timings[site] if site else next(iter(self.timings.values()), Timing(self.start, self.origin))
+        )
 
     @property
     def values(self) -> NDArray[np.float64]:
@@ -67,14 +104,23 @@ class Observations:
             for each in self.series
         ]
         origin = self.origin and self.origin.isoformat()
-        return {"start": self.start, "origin": origin, "weeks": self.weeks, "series": series}
+        timings = {site: timing.to_json() for site, timing in self.timings.items()}
+        return {
+            "start": self.start,
+            "origin": origin,
+            "weeks": self.weeks,
+            "series": series,
+            "timings": timings,
+        }
 
     @classmethod
     def from_json(cls, record: Mapping[str, Any]) -> Self:
         series = []
         for each in record["series"]:
-            arrays = {key: np.array(each[key], dtype=float) for key in ("times", "since", "values")}
+            keys = ("times", "since", "values", "trials")
+            arrays = {key: np.array(each[key], dtype=float) for key in keys if each.get(key) is not None}
             sentences = {key: tuple(each[key]) for key in ("notes", "warnings")}
             series.append(ObservedSeries(**(each | arrays | sentences)))
         origin = record["origin"] and date.fromisoformat(record["origin"])
-        return cls(record["start"], tuple(series), origin, record["weeks"])
+        timings = {site: Timing.from_json(each) for site, each in record.get("timings", {}).items()}
+        return cls(record["start"], tuple(series), origin, record["weeks"], timings)
