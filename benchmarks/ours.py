@@ -78,7 +78,7 @@ def cache_with_engine_only(folder: Path) -> Iterator[None]:
     """New processes find the engine compiled, but no model."""
     compile_engine()
     (folder / cache_folder().name).mkdir()
-    for engine in filter(Path.is_dir, cache_folder().iterdir()):
+    for engine in cache_folder().glob("*.numba"):
         (folder / cache_folder().name / engine.name).symlink_to(engine)
     with _cache_in(folder):
         yield

@@ -41,3 +41,41 @@ def test_another_processor_gets_its_own_code(tmp_path):
 def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path):
     (tmp_path / "file").touch()
     assert start(tmp_path / "file" / "cache").wait() == 0
+
+
+CALLER = """
+from callee import OFFSET, scaled
+from identiflow.engine.jit import entry_point
+
+@entry_point
+def f(x):
+    return scaled(x) + OFFSET
+
+print(f(1.0), len(f.stats.cache_hits))
+"""
+CALLEE = """
+from identiflow.engine.jit import subroutine
+
+OFFSET = 10
+
+@subroutine
+def scaled(x):
+    return {} * x
+"""
+
+
+def test_numba_code_is_shared_by_copies_and_compiled_again_when_changed_or_damaged(tmp_path):
+    def run(folder, factor):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "caller.py").write_text(CALLER)
+        (tmp_path / folder / "callee.py").write_text(CALLEE.format(factor))
+        environment = os.environ | {"IDENTIFLOW_CACHE": str(tmp_path / "cache")}
+        command = [sys.executable, tmp_path / folder / "caller.py"]
+        return subprocess.check_output(command, env=environment, text=True).split()
+
+    assert run("first", 2) == ["12.0", "0"]
+    assert run("copy", 2) == ["12.0", "1"]
+    (compiled,) = tmp_path.glob("cache/*/*")
+    compiled.write_bytes(compiled.read_bytes()[:100])
+    assert run("damaged", 2) == ["12.0", "0"]
+    assert run("changed", 3) == ["13.0", "0"]

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import tempfile
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -10,10 +11,12 @@ import llvmlite
 import llvmlite.binding as llvm
 from platformdirs import user_cache_path
 
+from identiflow.files import atomic
+
 
 @cache
 def host_processor() -> tuple[str, str]:
-    """Its name and features, as LLVM spells them."""
+    """The name and the features of this machine's processor, as LLVM spells them."""
     try:
         return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     except RuntimeError:  # LLVM cannot list the features on every system
@@ -21,13 +24,14 @@ def host_processor() -> tuple[str, str]:
 
 
 def digest(*parts: str | bytes) -> str:
+    """A short name for some content, which differs whenever the content does."""
     joined = b"\0".join(part.encode() if isinstance(part, str) else part for part in parts)
     return hashlib.sha256(joined).hexdigest()[:24]
 
 
 @cache
 def cache_folder() -> Path:
-    """Under $IDENTIFLOW_CACHE or the user's cache; a temporary folder if that cannot be written."""
+    """A folder under $IDENTIFLOW_CACHE or the user's cache, or a temporary one if that is not writable."""
     root = Path(os.environ.get("IDENTIFLOW_CACHE") or user_cache_path("identiflow"))
     folder = root / digest(llvm.get_process_triple(), *host_processor(), llvmlite.__version__)
     try:
@@ -53,10 +57,6 @@ def read_cached(name: str) -> bytes | None:
 
 
 def write_cached(name: str, content: bytes) -> None:
-    """Appears whole or not at all, whoever else is writing it; a full disk only costs the saving."""
-    partial = cache_folder() / f"{name}.{os.urandom(8).hex()}"
-    try:
+    """Store a file whole or not at all, whoever else is writing it. A full disk only costs the saving."""
+    with suppress(OSError), atomic(cache_folder() / name) as partial:
         partial.write_bytes(digest(content).encode() + b"\n" + content)
-        partial.replace(cache_folder() / name)
-    except OSError:
-        partial.unlink(missing_ok=True)

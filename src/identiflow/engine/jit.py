@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
-from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import numba
@@ -13,7 +11,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from identiflow.engine import LANES
-from identiflow.engine.cache import cache_folder, digest
+from identiflow.engine.numba_cache import ContentCache, source_of
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
@@ -21,23 +19,19 @@ Indices = NDArray[np.int64]
 P = ParamSpec("P")
 R = TypeVar("R")
 
-# Numba notices a change only in a function's own file, not in those it calls.
-_VERSION = digest(
-    numba.__version__, *(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-)
 
-# Compiled code allocates nothing, so it can do without the runtime that counts references to arrays.
-_njit: Any = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+def _njit(function: Callable[..., Any], **options: bool) -> Any:
+    source_of(function)
+    # Compiled code allocates nothing, so it can do without the runtime that counts references to arrays.
+    compiler: Any = numba.njit
+    return compiler(function, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)
 
 
 def entry_point(function: Callable[P, R]) -> Callable[P, R]:
     """Compiled with all that it calls, kept on disk, and callable from Python."""
-    default = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(cache_folder() / _VERSION)  # type: ignore[attr-defined]
-    try:
-        return _njit(function, cache=True)
-    finally:
-        numba.config.CACHE_DIR = default  # type: ignore[attr-defined]
+    dispatcher = _njit(function)
+    dispatcher._cache = ContentCache(function)
+    return dispatcher
 
 
 def subroutine(function: Callable[P, R]) -> Callable[P, R]:
