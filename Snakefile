@@ -6,8 +6,6 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from identiflow.workflow import hooks
-
 min_version("9.27")
 
 

@@ -1,18 +1,10 @@
-from dataclasses import replace
-
 import pandas as pd
 
 from identiflow.study.calendar import dates
-from identiflow.study.ingest import ingest
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:
-    files = iter(snakemake.input.files)  # one for each series that names a file, in their order
-    data = {
-        name: series.model_copy(update={"file": next(files)}) if series.file else series
-        for name, series in job.scenario.data.items()
-    }
-    observations = ingest(replace(job.scenario, data=data), downloads={})
+    observations = job.frozen_observations
     if any(series.simulated for series in observations.series):
         from identiflow.analyses.ingest.simulate import with_simulated  # loads the engine
 

@@ -9,3 +9,6 @@ rerun-incomplete: true
 rerun-triggers: [mtime, params, software-env]
 # The default scheduler solves an integer program each time a job ends, which takes longer than it saves.
 scheduler: greedy
+# Everything but `source-cache`, which Snakemake would keep in a home folder that may not be writable.
+shared-fs-usage:
+  [persistence, input-output, software-deployment, software-deployment-cache, sources, storage-local-copies]

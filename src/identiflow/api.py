@@ -89,16 +89,14 @@ def run(
     progress: Callable[[str], None] = print,
 ) -> pd.DataFrame:
     """Does what `identiflow run` does, and returns the verdicts of every scenario."""
-    from identiflow.analyses.preflight import check_study
-    from identiflow.workflow.launch import run_studies
+    from identiflow.workflow.launch import run_plan
+    from identiflow.workflow.planning import make_plan
 
-    checked = check_study(Path(study), effort)
-    _warn(checked.warnings)
-    results = run_studies(
-        [Path(study)], directory=Path(directory), effort=effort, cores=cores, progress=progress
-    )
-    verdicts = read_results(results / checked.study.name)
-    return verdicts[verdicts["scenario"].isin(checked.study.scenarios)].reset_index(drop=True)
+    plan = make_plan({"studies": str(study), "effort": effort}, Path(directory))
+    (frozen,) = plan.studies.values()
+    _warn(frozen.warnings)
+    verdicts = read_results(run_plan(plan, Path(directory), cores, progress) / frozen.name)
+    return verdicts[verdicts["scenario"].isin(frozen.scenarios)].reset_index(drop=True)
 
 
 def read_results(folder: str | Path, table: str = "verdicts") -> pd.DataFrame:

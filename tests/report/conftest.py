@@ -11,7 +11,8 @@ from identiflow.report.page import write_report
 from identiflow.results import Findings, read_findings
 from identiflow.study.load import Study, load_study
 from identiflow.workflow.job import observations_in
-from identiflow.workflow.launch import run_studies
+from identiflow.workflow.launch import run_plan
+from identiflow.workflow.planning import make_plan
 
 STUDY = r"""
 title: <script>alert("title")</script> & co
@@ -91,7 +92,8 @@ def run(tmp_path_factory):
     (directory / "cases.csv").write_text("\n".join(["week,cases", *rows]))
     path = directory / "outbreak.yaml"
     path.write_text(STUDY, encoding="utf-8")
-    folder = run_studies([path], directory, "quick", cores=1, progress=lambda line: None) / "outbreak"
+    plan = make_plan({"studies": str(path), "effort": "quick"}, directory)
+    folder = run_plan(plan, directory, cores=1, progress=lambda line: None) / "outbreak"
     study = load_study(path, "quick")
     findings = {name: read_findings((folder / name).glob("*.*")) for name in study.scenarios}
     return Run(study, folder, findings)

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+IDENTIFLOW = (sys.executable, "-P", "-m", "identiflow")  # like the command, without the folder on the path
 
 MODEL = """\
 title: Plain SIR
@@ -93,10 +94,18 @@ class Folder:
         return output
 
     def identiflow(self, *arguments, **options):
-        return self.call(sys.executable, "-m", "identiflow", *arguments, **options)
+        return self.call(*IDENTIFLOW, *arguments, **options)
 
     def snakemake(self, *arguments, studies="flu.yaml", config=(), **options):
-        command = [sys.executable, "-m", "snakemake", *arguments, "--snakefile", self.project / "Snakefile"]
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "snakemake",
+            *arguments,
+            "--snakefile",
+            self.project / "Snakefile",
+        ]
         return self.call(*command, "--cores", "2", "--config", f"studies={studies}", *config, **options)
 
     def pending(self, **options):

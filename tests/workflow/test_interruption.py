@@ -74,7 +74,7 @@ def test_killing_everything_leaves_no_lock_in_the_way(prepared, undisturbed):
 @pytest.mark.parametrize(
     ("act", "message"),
     [
-        (lambda run, job: job.kill(), "fit of fit/main: the job was killed"),
+        (lambda run, job: job.kill(), "fit of fit/main: the job was killed by SIGKILL"),
         (lambda run, job: psutil.Process(run.pid).children()[0].kill(), "Snakemake was killed"),
         (lambda run, job: os.killpg(run.pid, signal.SIGINT), "Stopped."),
     ],
@@ -86,6 +86,46 @@ def test_the_message_says_how_to_go_on(prepared, undisturbed, act, message):
     assert message in output
     assert "Run the same command again" in output
     assert_resumes(folder, finished, undisturbed)
+
+
+def assert_all_end(processes):
+    deadline = time.monotonic() + 60
+    while alive := [each for each in processes if _is_alive(each)]:
+        assert time.monotonic() < deadline, alive
+        time.sleep(0.05)
+
+
+def _is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@pytest.mark.parametrize(
+    "stop",
+    [
+        "SIGTERM",
+        *(pytest.param(each, marks=pytest.mark.slow) for each in ("SIGHUP", "SIGKILL", "closed pipe")),
+    ],
+)
+def test_no_process_outlives_the_command_and_holds_the_lock(prepared, stop):
+    folder = prepared()
+    with folder.start(sys.executable, "-m", "identiflow", *RUN, start_new_session=True) as run:
+        next(line for line in run.stdout if "steps" in line)
+        processes = psutil.Process(run.pid).children(recursive=True)
+        if stop == "closed pipe":
+            run.stdout.close()
+        else:
+            run.send_signal(signal.Signals[stop])
+        run.wait(60)
+        assert_all_end(processes)
+        if stop in ("SIGTERM", "SIGHUP"):
+            assert run.returncode == 128 + signal.Signals[stop]
+            assert "Stopped. Run the same command again" in run.stdout.read()
+    assert not (folder / "results/fit/report.html").exists()
+    if stop != "SIGKILL":  # after which the next run releases the lock, as is tested above
+        assert not list(folder.path.glob(".snakemake/locks/*"))
 
 
 @pytest.mark.slow

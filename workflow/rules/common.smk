@@ -1,17 +1,9 @@
-import sys
-
-from identiflow.errors import InputError
-from identiflow.workflow import workspace
-from identiflow.workflow.console import abridge
+from identiflow.workflow import hooks, workspace
 from identiflow.workflow.fingerprints import code_fingerprint as code, source_fingerprint
 from identiflow.workflow.layout import FILES, PROJECT, STATE
 
-try:
-    PLAN = workspace.open_plan(config, workflow.is_main_process)
-except InputError as error:
-    sys.exit(f"error: {error}")
-
-logger.addFilter(abridge)
+# The studies, checked and frozen. No job reads the user's own files.
+PLAN = hooks.on_load(config, workflow)
 
 ENVIRONMENT = str(PROJECT / "environment.yml")
 ENGINE = str(STATE / "engine-compiled")
@@ -43,8 +35,8 @@ def scenario(wildcards):
 
 
 def part(name):
-    """The keys of the scenario that the named step depends on."""
-    return lambda wildcards: scenario(wildcards).part(name)
+    """A hash of all in the scenario that this step may depend on, so that it runs again when that changes."""
+    return lambda wildcards: scenario(wildcards).fingerprints[name]
 
 
 def outputs(*names, but=None):
@@ -68,11 +60,6 @@ def chunks(step):
     return files
 
 
-def data_files(wildcards):
-    """Their hashes are among the parameters, so their dates must not count."""
-    return [ancient(file["path"]) for file in scenario(wildcards).files.values()]
-
-
 def engine_if_simulating(wildcards):
     return ENGINE if scenario(wildcards).simulates else []
 
@@ -83,7 +70,7 @@ def if_run(step, file):
 
 
 def scenario_tables(wildcards):
-    return PLAN.tables(wildcards.study, wildcards.scenario)
+    return study(wildcards).tables(wildcards.scenario)
 
 
 def analysis_tables(wildcards):
@@ -91,12 +78,11 @@ def analysis_tables(wildcards):
 
 
 def study_tables(wildcards):
-    names = study(wildcards).scenarios
-    return [file for name in names for file in PLAN.tables(wildcards.study, name)]
+    return study(wildcards).tables()
 
 
 def study_figures(wildcards):
-    return PLAN.figures(wildcards.study)
+    return study(wildcards).figures
 
 
 def study_summaries(name):
@@ -111,10 +97,9 @@ def steps_by_scenario(wildcards):
 def everything():
     """Not only the reports, so that a table that was deleted is made again."""
     files = ["results/index.html", "results/studies.json"]
-    for name, plan in PLAN.studies.items():
+    for name, frozen in PLAN.studies.items():
         files += [f"results/{name}/{file}" for file in ("report.html", "provenance.json")]
-        files += study_summaries(name) + PLAN.figures(name)
-        files += [file for each in plan.scenarios for file in PLAN.tables(name, each)]
+        files += study_summaries(name) + frozen.figures + frozen.tables()
     return files
 
 

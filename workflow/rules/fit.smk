@@ -14,7 +14,7 @@ rule fit_chunk:
         mem_mb=doubling(600),
         runtime=doubling(30),
     params:
-        scenario=part("fit"),
+        scenario=part("fit draft"),
         code=code("fit_chunk"),
     script:
         "../../scripts/fit_chunk.py"
@@ -37,7 +37,7 @@ rule multistart:
         mem_mb=doubling(1000),
         runtime=doubling(30),
     params:
-        scenario=part("fit"),
+        scenario=part("fit draft"),
         code=code("multistart"),
     script:
         "../../scripts/multistart.py"

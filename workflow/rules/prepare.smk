@@ -1,18 +1,3 @@
-rule download:
-    """Fetch a data file and check its hash, on the machine that submits the jobs."""
-    output:
-        "results/.downloads/{sha256}/{name}",
-    log:
-        "logs/download-{sha256}-{name}.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        url=lambda wildcards, output: PLAN.url(output[0]),
-    script:
-        "../../scripts/download.py"
-
-
 rule engine:
     """Compile the solver and optimiser into the cache, so that later jobs only load them."""
     output:
@@ -32,9 +17,8 @@ rule engine:
 
 
 rule ingest:
-    """Read or simulate a scenario's data, and place them in model time."""
+    """Write out a scenario's frozen data, drawing the series that are simulated."""
     input:
-        files=data_files,
         engine=engine_if_simulating,
         records=RECORDS,
     output:

@@ -53,7 +53,6 @@ rule reproduction:
     """Published values beside ours, for a study that has claims."""
     input:
         findings=study_tables,
-        study=lambda wildcards: ancient(study(wildcards).file),
     output:
         f"{STUDY}/reproduction.csv",
     log:
@@ -64,7 +63,6 @@ rule reproduction:
     params:
         steps=steps_by_scenario,
         claims=lambda wildcards: study(wildcards).claims,
-        effort=PLAN.effort,
         code=code("reproduction"),
     script:
         "../../scripts/reproduction.py"
@@ -92,9 +90,9 @@ rule report:
     conda:
         ENVIRONMENT
     params:
-        file=lambda wildcards: study(wildcards).file,
-        texts=lambda wildcards: study(wildcards).texts,
-        effort=PLAN.effort,
+        inputs=lambda wildcards: study(wildcards).inputs,
+        warnings=lambda wildcards: study(wildcards).warnings,
+        effort=PLAN.config["effort"],
         code=code("report"),
         source=source_fingerprint(),
     script:
@@ -114,8 +112,8 @@ rule index:
     conda:
         ENVIRONMENT
     params:
-        studies={name: plan.file for name, plan in PLAN.studies.items()},
-        effort=PLAN.effort,
+        studies={name: frozen.file for name, frozen in PLAN.studies.items()},
+        effort=PLAN.config["effort"],
         code=code("index"),
     script:
         "../../scripts/index.py"

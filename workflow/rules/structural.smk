@@ -23,7 +23,7 @@ rule structural:
         mem_mb=doubling(1500),
         runtime=doubling(30),
     params:
-        scenario=part("structural"),
+        scenario=part("structural draft"),
         has_msolve=PLAN.has_msolve,
         code=code("structural"),
     script:

@@ -20,12 +20,15 @@ _LONGEST_FORMULA = 200
 
 @dataclass(frozen=True)
 class Checked:
+    """A study in which no mistake was found, and what was read and derived in looking for one."""
+
     study: Study
     observations: dict[str, Observations]  # by scenario
     r0: dict[str, str]  # the formula, for each scenario that has a short one
 
     @property
     def warnings(self) -> list[str]:
+        """What is allowed but may well be a slip, each in a sentence or two."""
         found = [
             f"{series.observable}: {warning}"
             for observations in self.observations.values()
@@ -39,10 +42,14 @@ class Checked:
 
 
 def check_study(path: Path, effort: Effort = "standard") -> Checked:
+    """Load a study, fetch and read all its data, and raise `InputError` at the first mistake."""
     study = load_study(path, effort)
     load_claims(study)
     observations, formulas = {}, {}
     for name, scenario in study.scenarios.items():
+        if name.casefold() == "figures":
+            with at(study.document, "scenarios", name):
+                raise InputError("this is the folder of the study's figures", hint="Choose another name.")
         try:
             check_constants(scenario)
             with at(scenario.document, "data"):

@@ -8,8 +8,6 @@ from rocrate.model import ContextEntity
 from rocrate.rocrate import ROCrate
 
 from identiflow.archive.last_run import Finished
-from identiflow.data.source import Remote
-from identiflow.workflow.provenance import data_files
 
 _WORKFLOW = "software/Snakefile"
 _TERMS = "The software is under the MIT licence. The studies, data and results remain their owners'."
@@ -18,7 +16,11 @@ _TERMS = "The software is under the MIT licence. The studies, data and results r
 def write_crate(
     folder: Path, checksums: Mapping[str, str], run: Sequence[Finished], study_files: Mapping[str, str]
 ) -> None:
-    """`checksums` has every file in `folder`, and `study_files` each study's, by their paths within it."""
+    """Write ro-crate-metadata.json into `folder`.
+
+    `checksums` has the SHA-256 of every file there, and `study_files` each study's own file, by their paths
+    within the folder.
+    """
     crate = ROCrate()
     crate.name = "; ".join(each.study.title for each in run)
     crate.description = (
@@ -41,8 +43,8 @@ def write_crate(
 
     for each in run:
         name = each.study.name
-        remotes = [file for file in data_files(each.study) if isinstance(file, Remote)]
-        downloads = [crate.add_file(file.url, properties={"sha256": file.sha256}) for file in remotes]
+        remotes = [file for file in each.study.files if file.kind == "url"]
+        downloads = [crate.add_file(file.name, properties={"sha256": file.sha256}) for file in remotes]
         action = crate.add(
             ContextEntity(crate, f"#run-{len(crate.contextual_entities)}", {"@type": "CreateAction"})
         )

@@ -1,69 +1,52 @@
-"""Copying study, model and data files so that they still find each other."""
+"""Copying the frozen study, model and data files so that they still find each other."""
 
 import os
 import shutil
-from collections.abc import Iterator, MutableMapping, Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any
 
 from ruamel.yaml import YAML
 
-from identiflow.model.build import bundled_models
 from identiflow.model.document import read_document
-from identiflow.study.load import Study
-from identiflow.workflow.provenance import data_files
+from identiflow.study.files import with_texts_replaced
+from identiflow.workflow.plan import FrozenFile, FrozenStudy
 
 
-def copy_inputs(studies: Sequence[Study], target: Path) -> dict[str, Path]:
-    """Returns where each study's own file went. Only files that the studies read are copied."""
-    texts = {_absolute(file) for study in studies for file in study.files}
-    data = {_absolute(file) for study in studies for file in data_files(study) if isinstance(file, str)}
-    named = {_target(file, holder[key]) for file in texts for holder, key in _references(read_document(file))}
-    # A bundled model that is asked for by its name travels with the software.
-    texts -= set(map(_absolute, bundled_models().values())) - named
-    root = Path(os.path.commonpath([file.parent for file in texts | data]))
-    for file in texts | data:
-        copy = target / file.relative_to(root)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, copy)
-        if file in texts:
-            _mend_paths(file, copy)
-    return {study.name: target / _absolute(study.path).relative_to(root) for study in studies}
+def copy_inputs(studies: Sequence[FrozenStudy], target: Path) -> dict[str, Path]:
+    """Copy the files that the studies read into `target`, and return where each study's own file went."""
+    local = {file.origin: file for study in studies for file in study.files if file.kind != "url"}
+    paths = {file: _paths_in(file, local) for file in local.values() if file.is_yaml}
+    named = {origin for file in paths if file.kind == "path" for origin in paths[file].values()}
+    # Bundled models travel with the software, unless one is asked for by its path.
+    by_path = any(local[origin].kind == "bundled" for origin in named)
+    files = [file for file in local.values() if file.kind == "path" or by_path]
+    root = os.path.commonpath([Path(file.origin).parent for file in files])
+    copies = {file.origin: target / Path(file.origin).relative_to(root) for file in files}
+    for file in files:
+        copies[file.origin].parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file.copy, copies[file.origin])
+        _mend_paths(file, paths.get(file, {}), copies[file.origin])
+    return {study.name: copies[study.files[0].origin] for study in studies}
 
 
-def _mend_paths(file: Path, copy: Path) -> None:
-    """Rewrites a file only if it has a path that would lead out of the archive, such as an absolute one."""
+def _paths_in(file: FrozenFile, origins: Collection[str]) -> dict[str, str]:
+    """Each text in a YAML file that leads to one of these files, with that file."""
+    found = {}
 
-    def direct(path: str) -> str:
-        return os.path.relpath(_target(file, path), file.parent)
+    def note(text: str) -> str:
+        origin = os.path.normpath(Path(file.origin).parent / os.path.expanduser(text))  # noqa: PTH111
+        if origin in origins:
+            found[text] = origin
+        return text
 
-    if any(
-        direct(holder[key]) != os.path.normpath(holder[key])
-        for holder, key in _references(read_document(file))
-    ):
+    with_texts_replaced(read_document(file.copy), note)
+    return found
+
+
+def _mend_paths(file: FrozenFile, paths: dict[str, str], copy: Path) -> None:
+    """Rewrite a file only if it has a path that could lead out of the archive, such as an absolute one."""
+    direct = {text: os.path.relpath(origin, Path(file.origin).parent) for text, origin in paths.items()}
+    if any(path != os.path.normpath(text) for text, path in direct.items()):
         yaml = YAML()
         yaml.preserve_quotes = True
-        document = yaml.load(file)
-        for holder, key in _references(document):
-            holder[key] = direct(holder[key])
-        yaml.dump(document, copy)
-
-
-def _references(study: Any) -> Iterator[tuple[MutableMapping[str, Any], str]]:
-    """Each mapping and key at which a study file has a path."""
-    scenarios = [study, *filter(None, (study.get("scenarios") or {}).values())]
-    places = [(study, "extends")]
-    places += [(each, "model") for each in scenarios if each.get("model") not in list(bundled_models())]
-    places += [
-        (series, "file") for each in scenarios for series in (each.get("data") or {}).values() if series
-    ]
-    return ((holder, key) for holder, key in places if isinstance(holder.get(key), str))
-
-
-def _target(file: Path, path: str) -> Path:
-    return _absolute(file.parent / Path(path).expanduser())
-
-
-def _absolute(path: str | Path) -> Path:
-    """Without following links, as a study's paths are read."""
-    return Path(os.path.normpath(Path(path).absolute()))
+        yaml.dump(with_texts_replaced(yaml.load(file.copy), lambda text: direct.get(text, text)), copy)

@@ -14,47 +14,52 @@ from identiflow.archive.inputs import copy_inputs
 from identiflow.archive.last_run import Finished, last_run
 from identiflow.archive.software import copy_software
 from identiflow.archive.verify import CHECKSUMS, DOWNLOADS
-from identiflow.data.download import fetch, file_name
+from identiflow.data.download import file_name
 from identiflow.data.source import Remote
 from identiflow.errors import InputError
 from identiflow.files import atomic
-from identiflow.model.build import bundled_models
 from identiflow.results import write_json
 from identiflow.workflow import layout
 from identiflow.workflow.fingerprints import sha256
-from identiflow.workflow.provenance import data_files
 
 _TEMPLATES = Path(__file__).with_name("templates")
 
 
-def pack(directory: Path, with_downloads: bool = False) -> Path:
-    """The studies last run in `directory`, as one zip file there."""
+def pack(directory: Path, with_downloads: bool = False) -> tuple[Path, list[str]]:
+    """Pack the studies last run in `directory`, as they were then, into one zip file there.
+
+    Return its path, and the names of the user's files that have changed or gone since.
+    """
     try:
         with chdir(directory), TemporaryDirectory() as staging:
             run = last_run()
             _assemble(run, Path(staging), with_downloads)
+            files = [file for each in run for file in each.study.files if file.kind == "path"]
+            changed = [
+                f.name for f in files if not Path(f.name).is_file() or sha256(Path(f.name)) != f.sha256
+            ]
             name = f"{run[0].study.name if len(run) == 1 else 'studies'}-archive.zip"
             with atomic(name) as partial, zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED) as archive:
                 for file in _files(Path(staging)):
                     archive.write(Path(staging, file), file)
     except OSError as error:
         raise InputError(f"no archive was written: {error.strerror}", file=error.filename) from None
-    return directory / name
+    return directory / name, list(dict.fromkeys(changed))
 
 
 def _assemble(run: Sequence[Finished], folder: Path, with_downloads: bool) -> None:
     studies, first = [each.study for each in run], run[0].provenance
     copies = copy_inputs(studies, folder / "inputs")
     study_files = {name: copy.relative_to(folder).as_posix() for name, copy in copies.items()}
-    models = {file for study in studies for file in study.files} & set(bundled_models().values())
-    copy_software(folder / "software", models, first["packages"])
+    files = [file for study in studies for file in study.files]
+    copy_software(folder / "software", [file for file in files if file.kind == "bundled"], first["packages"])
     for file in [layout.RESULTS / "index.html", *(file for each in run for file in each.result_files)]:
         (folder / file).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(file, folder / file)
     write_json({"studies": study_files, "effort": first["effort"]}, folder / layout.LAST_RUN)
 
     remotes = list(
-        dict.fromkeys(file for study in studies for file in data_files(study) if isinstance(file, Remote))
+        dict.fromkeys(Remote(url=file.name, sha256=file.sha256) for file in files if file.kind == "url")
     )
     for remote in remotes if with_downloads else ():
         _copy_download(remote, folder / DOWNLOADS / file_name(remote))
@@ -74,9 +79,8 @@ def _assemble(run: Sequence[Finished], folder: Path, with_downloads: bool) -> No
 def _copy_download(remote: Remote, copy: Path) -> None:
     if copy.exists() and sha256(copy) != remote.sha256:
         raise InputError(f"two different downloads are called {copy.name}", hint="Archive without them.")
-    kept = next((layout.DOWNLOADS / remote.sha256).glob("*"), None)
     copy.parent.mkdir(exist_ok=True)
-    shutil.copyfile(kept if kept and sha256(kept) == remote.sha256 else fetch(remote), copy)
+    shutil.copyfile(layout.STORE / remote.sha256, copy)
 
 
 def _files(folder: Path) -> list[str]:

@@ -9,8 +9,9 @@ from identiflow.data.download import FOLDER_VARIABLE
 from identiflow.errors import InputError
 from identiflow.results import read_json
 from identiflow.workflow.fingerprints import sha256
-from identiflow.workflow.launch import run_studies
+from identiflow.workflow.launch import run_plan
 from identiflow.workflow.layout import LAST_RUN, RESULTS
+from identiflow.workflow.planning import make_plan
 
 CHECKSUMS = "SHA256SUMS"
 DOWNLOADS = "downloads"
@@ -18,7 +19,7 @@ RERUN = "rerun"
 
 
 def altered_files(folder: Path) -> list[str]:
-    """A line for each file that is not as it was packed."""
+    """Return a line for each file that is not as it was packed."""
     if not (folder / CHECKSUMS).is_file():
         raise InputError(
             f"this is not an unpacked archive: it has no {CHECKSUMS}",
@@ -36,11 +37,13 @@ def altered_files(folder: Path) -> list[str]:
 
 
 def reproduce(folder: Path, cores: int | None, progress: Callable[[str], object]) -> Comparison:
+    """Run the studies of an unpacked archive again inside it, and compare the tables with its own."""
     run = read_json(folder / LAST_RUN)
     if (folder / DOWNLOADS).is_dir():
         os.environ[FOLDER_VARIABLE] = str((folder / DOWNLOADS).absolute())
-    files = [folder / file for file in run["studies"].values()]
-    again = run_studies(files, folder / RERUN, run["effort"], cores, progress)
+    files = [str(folder / file) for file in run["studies"].values()]
+    plan = make_plan({"studies": files, "effort": run["effort"]}, folder / RERUN)
+    again = run_plan(plan, folder / RERUN, cores, progress)
     comparison = Comparison()
     for name in run["studies"]:
         compare_study(folder / RESULTS / name, again / name, comparison)

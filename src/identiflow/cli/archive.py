@@ -9,11 +9,13 @@ from identiflow.archive.verify import altered_files, reproduce
 from identiflow.cli.progress import Progress
 from identiflow.cli.run import positive
 from identiflow.errors import InputError
+from identiflow.prose import listed
 
 _MOST_LINES = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of the command."""
     parser.add_argument("--directory", type=Path, default=Path(), metavar="DIR", help="where they were run")
     parser.add_argument(
         "--with-downloads", action="store_true", help="include downloaded data, if you may pass it on"
@@ -25,11 +27,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
+    """Pack or verify, and return the exit status."""
     if options.verify:
         _verify(options.verify, options.cores)
     else:
-        archive = pack(options.directory, options.with_downloads)
+        archive, changed = pack(options.directory, options.with_downloads)
         print(f"Wrote {archive} ({archive.stat().st_size / 1e6:.1f} MB). Its README says how to rerun it.")
+        if changed:
+            print(f"note: it holds {listed(changed, 5)} as at the run, without the changes made since.")
     return 0
 
 

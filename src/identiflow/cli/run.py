@@ -1,24 +1,23 @@
 """`identiflow run`: checks the studies, runs the workflow, and says what it found."""
 
 import argparse
-import subprocess
+import os
 import sys
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
-from identiflow.analyses.preflight import check_study
 from identiflow.cli.progress import Progress
 from identiflow.errors import InputError, suggest
 from identiflow.model.document import read_document
-from identiflow.model.validation import validate
 from identiflow.study.settings import Effort
-from identiflow.workflow.config import RunConfig, distinct_studies
-from identiflow.workflow.launch import run_studies, snakemake_command
+from identiflow.workflow.launch import run_plan, snakemake_command
 from identiflow.workflow.layout import PROJECT
+from identiflow.workflow.planning import make_plan
 from identiflow.workflow.summary import summary
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options of the command."""
     parser.usage = "%(prog)s STUDY... [options] [-- SNAKEMAKE OPTIONS]"
     parser.epilog = "With --profile, or options after --, Snakemake's own output is shown."
     parser.add_argument("studies", nargs="*", type=Path, metavar="STUDY", help="a study file")
@@ -32,37 +31,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    config = _config(options)
-    paths = distinct_studies([Path(path) for path in config.studies], options.directory)
-    for path in paths:
-        for warning in check_study(path, config.effort).warnings:
-            print(f"warning: {path.stem}: {warning}", file=sys.stderr)
-
+    """Run the studies and return the exit status. Where Snakemake's own output is wanted, become it."""
+    passed_on = _snakemake_options(options)
+    plan = make_plan(_config(options), options.directory)
+    for warning in plan.warnings:
+        print(warning, file=sys.stderr, flush=True)
     if options.passed_on or options.profile:
-        command = snakemake_command(
-            paths, options.directory, config.effort, config.chunk_size, _snakemake_options(options)
-        )
-        return subprocess.call(command)
+        os.execv(sys.executable, snakemake_command(plan, options.directory, passed_on))
 
-    names = [path.stem for path in paths]
-    print(f"Running {', '.join(names)} at {config.effort} effort.", flush=True)
+    print(f"Running {', '.join(plan.studies)} at {plan.config['effort']} effort.", flush=True)
     with Progress() as progress:
-        results = run_studies(
-            paths, options.directory, config.effort, options.cores, progress.show, config.chunk_size
-        )
+        results = run_plan(plan, options.directory, options.cores, progress.show)
     if not progress.shown:
         print("Nothing to be done: the results are up to date.")
-    print(summary(results, names))
+    print(summary(results, plan.studies))
     return 0
 
 
 def positive(text: str) -> int:
+    """Read an option that must be a whole number from 1 up."""
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"expected a whole number from 1 up; got '{text}'")
     return int(text)
 
 
-def _config(options: argparse.Namespace) -> RunConfig:
+def _config(options: argparse.Namespace) -> dict[str, Any]:
     """The command line overrides the file."""
     if not (options.studies or options.configfile):
         raise InputError("name a study file to run", hint="`identiflow new NAME --data FILE` writes one.")
@@ -73,7 +66,7 @@ def _config(options: argparse.Namespace) -> RunConfig:
         "chunk_size": options.chunk_size,
     }
     document.update({key: value for key, value in given.items() if value})
-    return validate(RunConfig, document)
+    return document
 
 
 def _snakemake_options(options: argparse.Namespace) -> list[str]:
@@ -86,8 +79,13 @@ def _snakemake_options(options: argparse.Namespace) -> list[str]:
 
 def _profile(name: str) -> Path:
     bundled = {path.name: path for path in (PROJECT / "workflow" / "profiles").iterdir() if path.is_dir()}
+    if name in bundled:
+        if any(Path(name).glob("*.yaml")):  # a profile runs commands, so it is never taken by surprise
+            raise InputError(
+                f"'{name}' is both a bundled profile and a folder here",
+                hint=f"Write ./{name} for the folder, or {bundled[name]} for the bundled one.",
+            )
+        return bundled[name]
     if Path(name).is_dir():
         return Path(name).absolute()
-    if name in bundled:
-        return bundled[name]
     raise InputError(f"'{name}' is neither a bundled profile nor a folder", hint=suggest(name, bundled))

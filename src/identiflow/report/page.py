@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,6 @@ from identiflow.report.figures import scenarios as side_by_side
 from identiflow.report.rendering import render
 from identiflow.report.scenario_view import ScenarioView, distinct_models
 from identiflow.results import Findings, write_json
-from identiflow.study.ingest import start_warning
 from identiflow.study.load import Study
 
 _OWN_FIGURE = re.compile(r"(model|intervals|kept_fits|structural)_\d+\.(svg|pdf)")
@@ -39,6 +38,7 @@ def write_report(
     observations: Mapping[str, Observations],
     comparison: pd.DataFrame,
     reproduction: pd.DataFrame | None = None,
+    warnings: Sequence[str] = (),
 ) -> None:
     """Write report.html, report.json for the index, and the study's own figures.
 
@@ -73,7 +73,7 @@ def write_report(
         study=study,
         views=views,
         lead=(finished or views)[0],
-        start_warning=start_warning(study.scenarios, observations),
+        warnings=warnings,
         models=[{"model": m, "equations": model_equations(m), "r0": r0} for m, r0 in models],
         comparison=compare(finished, comparison) if len(views) > 1 else None,
         families=groups,

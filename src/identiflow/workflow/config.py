@@ -27,7 +27,7 @@ class RunConfig(Schema):
 
 
 def distinct_studies(paths: list[Path], directory: Path) -> list[Path]:
-    """Each file once. Two that would share a results folder in `directory` are refused."""
+    """List each study file once, and refuse two that would share a folder of results in `directory`."""
     by_name: dict[str, Path] = {}
     for path in paths:
         if path.stem.casefold() in _TAKEN or path.stem.startswith(".") or {"{", "}"} & set(path.stem):

@@ -20,20 +20,21 @@ _PART = re.compile(r'step\.part\("(\w+)"\)')  # an import through the registry
 
 
 def sha256(path: Path) -> str:
+    """Hash a file, as `sha256sum` does."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @cache
 def code_fingerprint(script: str) -> str:
-    """Of scripts/<script>.py, the library files that it uses, and the versions of what they import."""
+    """Hash scripts/<script>.py, the library files that it uses, and the versions of what they import."""
     files, packages = dependencies(PROJECT / "scripts" / f"{script}.py")
     return _joined([*map(sha256, files), *(f"{name} {_version(name)}" for name in packages)])
 
 
 def source_fingerprint() -> str:
-    """Of all the scripts and what they use of the library."""
-    scripts = (PROJECT / "scripts").glob("*.py")
+    """Hash all the scripts, the code that reads the studies, and what these use of the library."""
+    scripts = [*(PROJECT / "scripts").glob("*.py"), PACKAGE / "workflow" / "planning.py"]
     return _joined(map(sha256, {file for script in scripts for file in dependencies(script)[0]}))
 
 
@@ -42,7 +43,7 @@ def _joined(parts: Iterable[str]) -> str:
 
 
 def dependencies(script: Path) -> tuple[set[Path], set[str]]:
-    """The files of ours that a script reaches, templates included, and the other packages."""
+    """Find our files that a script imports, however indirectly, with their templates; and other packages."""
     files, packages, waiting = {script}, set(), [script]
     while waiting:
         for module in imported_modules(waiting.pop()):
@@ -58,7 +59,7 @@ def dependencies(script: Path) -> tuple[set[Path], set[str]]:
 
 @cache
 def imported_modules(file: Path) -> frozenset[str]:
-    """`from a import b` yields both a and a.b, since b may be a module."""
+    """Find what a file imports. `from a import b` gives both a and a.b, since b may be a module."""
     text = file.read_text(encoding="utf-8")
     modules = {f"identiflow.analyses.{step.name}.{part}" for part in _PART.findall(text) for step in STEPS}
     for source, names, plain in _IMPORT.findall(text):

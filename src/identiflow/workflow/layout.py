@@ -15,7 +15,8 @@ PROJECT = PACKAGE / "bundle" if (PACKAGE / "bundle").is_dir() else PACKAGE.paren
 # Relative to the folder in which a run takes place.
 RESULTS = Path("results")
 STATE = Path(".snakemake/identiflow")
-DOWNLOADS = RESULTS / ".downloads"
+FROZEN = STATE / "studies"  # each study as its latest run began with it
+STORE = STATE / "store"  # their files and data, each under its SHA-256
 LAST_RUN = RESULTS / "studies.json"
 
 # By step, the files that it writes into results/<study>/<scenario>/, and what must agree in them.
@@ -27,11 +28,12 @@ FILES: dict[str, Tables] = {
 
 
 def has_data(steps: Iterable[str]) -> bool:
+    """Say whether a scenario with these steps uses its data, as all but the structural test do."""
     return any(step != "structural" for step in steps)
 
 
 def result_files(steps: Iterable[str]) -> list[str]:
-    """The tables and summaries of a scenario with these steps."""
+    """List the tables and summaries of a scenario with these steps."""
     steps = list(steps)
     rules = [*(["ingest"] if has_data(steps) else []), *steps, "verdicts"]
     return [name for rule in rules for name in FILES[rule]]

@@ -1,111 +1,115 @@
-"""The studies of a run as plain values, and the part of them that each rule depends on."""
+"""The studies of a run, frozen: resolved and checked once, and kept as plain values with their files.
+
+Every job, the report and the archive read this copy, so the user's own files may change meanwhile.
+It is JSON, which cannot run code when it is read. Files and data lie in a store, under their SHA-256.
+"""
 
 import json
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, Self
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from identiflow.steps import STEPS
-from identiflow.workflow.layout import RESULTS, has_data, result_files
+from identiflow.workflow.layout import FROZEN, RESULTS, STORE, has_data, result_files
 
 if TYPE_CHECKING:
     from identiflow.study.settings import Effort
 
-_WORDS = ("title", "description", "unit")
-
 
 @dataclass(frozen=True)
-class ScenarioPlan:
-    document: dict[str, Any]
-    steps: list[str]
-    files: dict[str, dict[str, str]]  # by observable: path, sha256, and url if it is downloaded
-    chunks: dict[str, int]  # by step
+class FrozenFile:
+    """A file that a study read, with the bytes that it had then."""
+
+    kind: Literal["path", "bundled", "url"]
+    name: str  # its path from the folder of the run, its name among the bundled models, or its address
+    origin: str  # the absolute path at which it was read
+    sha256: str
+    is_yaml: bool  # a study or a model, which may name other files
 
     @property
-    def simulates(self) -> bool:
-        return any("simulate" in series for series in self.document["data"].values())
-
-    def part(self, rule: str) -> dict[str, Any]:
-        """The smallest document from which a rule can work. It runs again exactly when this changes."""
-        whole = self.document
-        steps, analyses = self._steps_and_analyses(rule)
-        part = {key: whole[key] for key in ("seed", "estimate", "start") if key in whole} | {
-            "model": _model(whole["model"], labelled=rule == "figures"),
-            "data": {name: self._series(name, rule) for name in whole["data"]},
-            "steps": steps,
-            "analyses": {name: whole["analyses"][name] for name in analyses if name in whole["analyses"]},
-        }
-        if "predictions" in steps and "interventions" in whole:
-            part["interventions"] = {k: _without(v, _WORDS) for k, v in whole["interventions"].items()}
-        return part
-
-    def _steps_and_analyses(self, rule: str) -> tuple[list[str], list[str]]:
-        """The steps that a rule must know of, and the analyses whose settings it may read."""
-        if rule == "ingest":
-            return ["fit"], []  # any step that needs data
-        if rule in ("verdicts", "figures"):
-            return self.steps, self.steps
-        (step,) = (step for step in STEPS if step.name == rule)
-        steps = [name for name in self.steps if name in (rule, *step.needs)]
-        return steps, [rule, *(step.follows if rule == "design" else ())]
-
-    def _series(self, observable: str, rule: str) -> dict[str, Any]:
-        """A file is named by its hash, so that it counts as changed only when its bytes have."""
-        series = self.document["data"][observable]
-        if rule == "ingest":
-            return series | ({"file": self.files[observable]["sha256"]} if observable in self.files else {})
-        if rule == "structural":
-            return {}
-        placeholder = {"file": "data.csv"} if observable in self.files else {}
-        return {key: series[key] for key in ("noise", "simulate") if key in series} | placeholder
+    def copy(self) -> Path:
+        """Where its bytes are kept, from the folder of the run."""
+        return STORE / self.sha256
 
 
 @dataclass(frozen=True)
-class StudyPlan:
-    file: str
-    texts: list[str]  # the hash of each YAML file that it was read from
+class FrozenScenario:
+    """One scenario with its data, and how its work is divided."""
+
+    document: dict[str, Any]  # all of it, as `build_scenario` takes it
+    observations: str  # the name in the store of its data in model time, with simulated series yet to draw
+    simulates: bool
+    steps: list[str]
+    chunks: dict[str, int]  # the number of jobs, by step
+    fingerprints: dict[str, str]  # of what each step depends on
+
+
+@dataclass(frozen=True)
+class FrozenStudy:
+    """One study as it was when the run began."""
+
+    name: str
+    file: str  # from the folder of the run
+    title: str
+    description: str
+    effort: "Effort"
     claims: list[dict[str, Any]]
-    scenarios: dict[str, ScenarioPlan]
+    warnings: list[str]
+    files: list[FrozenFile]  # the study's own file comes first
+    scenarios: dict[str, FrozenScenario]
+
+    @property
+    def inputs(self) -> list[dict[str, str]]:
+        """The files as provenance.json lists them."""
+        return [{file.kind: file.name, "sha256": file.sha256} for file in self.files]
+
+    @property
+    def figures(self) -> list[str]:
+        """The folder of figures of each scenario that has one."""
+        names = [name for name, scenario in self.scenarios.items() if has_data(scenario.steps)]
+        return [str(RESULTS / self.name / name / "figures") for name in names]
+
+    def tables(self, *scenarios: str) -> list[str]:
+        """List the tables and summaries of these scenarios, or by default of all."""
+        return [
+            str(RESULTS / self.name / name / file)
+            for name in scenarios or self.scenarios
+            for file in result_files(self.scenarios[name].steps)
+        ]
+
+    @classmethod
+    def read(cls, name: str) -> Self:
+        """Read the copy that the latest run of this study in the current folder began with."""
+        return cls.from_record(json.loads((FROZEN / f"{name}.json").read_bytes()))
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Self:
+        """Undo `dataclasses.asdict`."""
+        files = [FrozenFile(**file) for file in record["files"]]
+        scenarios = {name: FrozenScenario(**each) for name, each in record["scenarios"].items()}
+        return replace(cls(**record), files=files, scenarios=scenarios)
 
 
 @dataclass(frozen=True)
 class Plan:
-    effort: "Effort"
+    """All that the rules need to know of a run."""
+
+    config: dict[str, Any]  # the keys of config/config.yaml, with absolute paths
     has_msolve: bool
-    studies: dict[str, StudyPlan]
+    studies: dict[str, FrozenStudy]
 
-    def tables(self, study: str, scenario: str) -> list[str]:
-        steps = self.studies[study].scenarios[scenario].steps
-        return [str(RESULTS / study / scenario / name) for name in result_files(steps)]
-
-    def figures(self, study: str) -> list[str]:
-        scenarios = self.studies[study].scenarios
-        return [str(RESULTS / study / name / "figures") for name, s in scenarios.items() if has_data(s.steps)]
-
-    def url(self, path: str) -> str:
-        """The address of the download that is kept at this path."""
-        scenarios = [scenario for study in self.studies.values() for scenario in study.scenarios.values()]
-        return next(file["url"] for each in scenarios for file in each.files.values() if file["path"] == path)
-
-    def to_json(self) -> str:
-        return json.dumps(asdict(self))
+    @property
+    def warnings(self) -> list[str]:
+        """The lines that the console shows before the first job."""
+        return [f"warning: {name}: {text}" for name, study in self.studies.items() for text in study.warnings]
 
     @classmethod
-    def from_json(cls, text: str) -> Self:
-        record = json.loads(text)
-        for study in record["studies"].values():
-            study["scenarios"] = {name: ScenarioPlan(**each) for name, each in study["scenarios"].items()}
-        record["studies"] = {name: StudyPlan(**each) for name, each in record["studies"].items()}
-        return cls(**record)
+    def read(cls, file: Path) -> Self:
+        """Read a plan that was written with `to_json`."""
+        record = json.loads(file.read_bytes())
+        studies = {name: FrozenStudy.from_record(each) for name, each in record["studies"].items()}
+        return replace(cls(**record), studies=studies)
 
 
-def _model(model: Mapping[str, Any], labelled: bool) -> dict[str, Any]:
-    """Without the words that no calculation reads. Figures are labelled with some of them."""
-    bare = _without(model, _WORDS)
-    for section in () if labelled else ("parameters", "observables"):
-        bare[section] = {name: _without(entry, _WORDS) for name, entry in model[section].items()}
-    return bare
-
-
-def _without(entry: Any, keys: Iterable[str]) -> Any:
-    return {k: v for k, v in entry.items() if k not in keys} if isinstance(entry, Mapping) else entry
+def to_json(value: Plan | FrozenStudy) -> bytes:
+    """Write a plan or a study as its method `read` takes it."""
+    return json.dumps(asdict(value)).encode()

@@ -1,78 +1,123 @@
-"""From the configuration to a plan, once for each run."""
+"""Checking the studies of a run and freezing them: the only place where a run reads the user's files."""
 
+import hashlib
 import json
 import math
 import os
+import shutil
+import time
 from collections.abc import Mapping
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from identiflow.data.download import file_name
+from identiflow.analyses.preflight import Checked, check_study
+from identiflow.data.download import fetch
 from identiflow.data.source import Remote
 from identiflow.errors import InputError
-from identiflow.model.document import at
+from identiflow.files import atomic
+from identiflow.model.build import bundled_models
 from identiflow.model.validation import validate
-from identiflow.study.claims import load_claims
-from identiflow.study.load import Study, load_study
+from identiflow.problem.observations import Observations
+from identiflow.study.files import study_files, with_texts_replaced
 from identiflow.study.scenario import Scenario
 from identiflow.symbolic.msolve import find_msolve
 from identiflow.workflow.config import RunConfig, distinct_studies
 from identiflow.workflow.fingerprints import sha256
-from identiflow.workflow.layout import DOWNLOADS, has_data
-from identiflow.workflow.plan import Plan, ScenarioPlan, StudyPlan
-
-_sha256 = cache(sha256)  # scenarios share their data files
-
-
-def make_plan(config: Mapping[str, Any]) -> Plan:
-    """Paths are taken from the current folder, in which the run takes place."""
-    settings = validate(RunConfig, config)
-    paths = distinct_studies([Path(path).expanduser() for path in settings.studies], Path())
-    studies = [load_study(path, settings.effort) for path in paths]
-    plans = {study.name: _plan_study(study, settings.chunk_size) for study in studies}
-    return Plan(settings.effort, find_msolve() is not None, plans)
+from identiflow.workflow.layout import STORE
+from identiflow.workflow.plan import FrozenFile, FrozenScenario, FrozenStudy, Plan
+from identiflow.workflow.relevance import fingerprints
 
 
-def _plan_study(study: Study, chunk_size: int) -> StudyPlan:
-    for name in study.scenarios:
-        if name.casefold() == "figures":
-            with at(study.document, "scenarios", name):
-                raise InputError("this is the folder of the study's figures", hint="Choose another name.")
-    load_claims(study)  # a mistake in them must not wait for the last job
-    return StudyPlan(
-        file=os.path.relpath(study.path),
-        texts=[_sha256(file) for file in study.files],
-        claims=json.loads(json.dumps(study.document.get("claims") or [])),
-        scenarios={name: _plan_scenario(each, chunk_size) for name, each in study.scenarios.items()},
-    )
+def make_plan(config: Mapping[str, Any], directory: Path = Path()) -> Plan:
+    """Check the studies that `config` names, and freeze them for a run in `directory`.
 
-
-def _plan_scenario(scenario: Scenario, chunk_size: int) -> ScenarioPlan:
-    files = {}
-    for observable, series in scenario.data.items() if has_data(scenario.steps) else ():
-        if series.file is not None:
-            with at(scenario.document, "data", observable, "file"):
-                files[observable] = _data_file(series.file)
-    return ScenarioPlan(scenario.resolved, list(scenario.steps), files, _chunks(scenario, chunk_size))
-
-
-def _data_file(file: str | Remote) -> dict[str, str]:
-    if isinstance(file, Remote):
-        name = file_name(file).replace("{", "(").replace("}", ")")  # braces would be wildcards
-        return {"path": str(DOWNLOADS / file.sha256 / name), "sha256": file.sha256, "url": file.url}
+    `config` has the keys of config/config.yaml, with paths from the current folder.
+    """
+    settings, began = validate(RunConfig, config), time.time()
+    paths = distinct_studies([Path(path).expanduser() for path in settings.studies], directory)
+    checked = [check_study(path, settings.effort) for path in paths]
+    freezer = _Freezer(settings, directory.resolve(), began)
     try:
-        return {"path": os.path.relpath(file), "sha256": _sha256(Path(file))}
+        studies = {each.study.name: freezer.study(each) for each in checked}
     except OSError as error:
         raise InputError(
-            f"'{file}' cannot be read: {error.strerror}", hint="The path is relative to the study file."
+            f"results cannot be written here: {error.strerror}",
+            file=directory.absolute(),
+            hint="Choose another --directory, or make room and run the same command again.",
         ) from None
+    absolute = [study.files[0].origin for study in studies.values()]
+    return Plan(settings.model_dump() | {"studies": absolute}, find_msolve() is not None, studies)
 
 
-def _chunks(scenario: Scenario, chunk_size: int) -> dict[str, int]:
-    """The number of jobs for each step, so that a job costs about `chunk_size` fits."""
-    workloads = {step: getattr(scenario.analyses, step).workload(scenario) for step in scenario.steps}
-    return {
-        step: max(1, min(items, math.ceil(items * fits / chunk_size)))
-        for step, (items, fits) in workloads.items()
-    }
+def store(content: bytes, directory: Path) -> str:
+    """Keep `content` in the store of the run in `directory`, and return its name there."""
+    name = hashlib.sha256(content).hexdigest()
+    with atomic(directory / STORE / name) as partial:
+        partial.write_bytes(content)
+    return name
+
+
+class _Freezer:
+    def __init__(self, settings: RunConfig, directory: Path, began: float) -> None:
+        self.settings, self.directory, self.began = settings, directory, began
+
+    def study(self, checked: Checked) -> FrozenStudy:
+        study = checked.study
+        files = [self._file(file, is_yaml=file in study.files) for file in study_files(study)]
+        paths = {file.origin: file.name for file in files if file.kind != "url"}
+        return FrozenStudy(
+            name=study.name,
+            file=os.path.relpath(study.path, self.directory),
+            title=study.title,
+            description=study.description,
+            effort=self.settings.effort,
+            claims=study.document.get("claims") or [],
+            warnings=checked.warnings,
+            files=files,
+            scenarios={
+                name: self._scenario(scenario, checked.observations[name], paths)
+                for name, scenario in study.scenarios.items()
+            },
+        )
+
+    def _scenario(self, scenario: Scenario, data: Observations, paths: Mapping[str, str]) -> FrozenScenario:
+        observations = store(json.dumps(data.to_json()).encode(), self.directory)
+        workloads = {step: getattr(scenario.analyses, step).workload(scenario) for step in scenario.steps}
+        placeless = with_texts_replaced(
+            scenario.resolved, lambda text: "" if _absolute(text) in paths else text
+        )
+        return FrozenScenario(
+            document=with_texts_replaced(scenario.resolved, lambda text: paths.get(_absolute(text), text)),
+            observations=observations,
+            simulates=any(series.simulated for series in data.series),
+            steps=list(scenario.steps),
+            chunks={
+                step: max(1, min(items, math.ceil(items * fits / self.settings.chunk_size)))
+                for step, (items, fits) in workloads.items()
+            },
+            fingerprints=fingerprints(placeless, scenario.steps, observations),
+        )
+
+    def _file(self, file: Path | Remote, is_yaml: bool) -> FrozenFile:
+        path = fetch(file) if isinstance(file, Remote) else file
+        origin = _absolute(str(path.absolute()))
+        self._refuse_if_changed(file)
+        digest = sha256(path)
+        with atomic(self.directory / STORE / digest) as partial:
+            shutil.copyfile(path, partial)
+            self._refuse_if_changed(file)
+        if isinstance(file, Remote):
+            return FrozenFile("url", file.url, origin, digest, is_yaml)
+        if path.parent in {model.parent for model in bundled_models().values()}:
+            return FrozenFile("bundled", path.name.removesuffix(".yaml"), origin, digest, is_yaml)
+        return FrozenFile("path", os.path.relpath(path, self.directory), origin, digest, is_yaml)
+
+    def _refuse_if_changed(self, file: Path | Remote) -> None:
+        """The copy must be what was checked. A download is vouched for by its hash."""
+        if isinstance(file, Path) and (not file.exists() or self.began < file.stat().st_ctime <= time.time()):
+            raise InputError("was changed while the study was being checked", file=file, hint="Run again.")
+
+
+def _absolute(text: str) -> str:
+    """An absolute path in its one spelling. Other text stays as it is."""
+    return os.path.normpath(text) if text.startswith("/") else text

@@ -7,12 +7,15 @@ from identiflow.analyses.comparison.scenarios import compare_scenarios
 from identiflow.report.page import write_report
 from identiflow.results import Findings
 from identiflow.study.claims import load_claims
-from identiflow.study.load import Study
 from identiflow.workflow.job import observations_in
 from identiflow.workflow.layout import RESULTS
+from identiflow.workflow.plan import FrozenStudy
+from identiflow.workflow.thawing import thaw
 
 
-def publish(study: Study, findings: Mapping[str, Findings]) -> None:
+def publish(frozen: FrozenStudy, findings: Mapping[str, Findings]) -> None:
+    """Write the report of a study into its folder of results. `findings` are by scenario."""
+    study = thaw(frozen)
     claims = load_claims(study)
     write_report(
         study,
@@ -21,4 +24,5 @@ def publish(study: Study, findings: Mapping[str, Findings]) -> None:
         observations={name: data for name, each in findings.items() if (data := observations_in(each))},
         comparison=compare_scenarios(findings),
         reproduction=check_claims(claims, findings) if claims else None,
+        warnings=frozen.warnings,
     )

@@ -15,6 +15,7 @@ _VERDICTS = {
 
 
 def summary(results: Path, studies: Iterable[str]) -> str:
+    """Tabulate the verdicts of the studies with these names, whose folders lie in `results`."""
     studies = list(studies)
     lines = []
     for study in studies:

@@ -16,7 +16,7 @@ _DECAY = {
 
 
 def compile_engine() -> None:
-    """What Numba compiles is the same for every model, so the smallest problem will do."""
+    """Solve and fit a tiny problem, which will do since what Numba compiles is the same for every model."""
     times, point = np.array([1.0, 2.0]), np.ones(1)
     series = ObservedSeries("y", times, times - 1, np.array([0.5, 0.2]), period=1.0)
     problem = Problem(build_model(_DECAY), ("rate",), Observations(0.0, (series,)), {"y": Noise()})
