@@ -20,6 +20,10 @@ def test_only_the_series_goes_to_stdout(identiflow):
         ('d,n\n1,"1,234"\n', "--decimal '.'", "1,1234"),
         ("d,n\n1,<5\n2,7\n", "--missing '<5'", "2,7"),
         ("d,n\n1,2\n1,3\n", "--duplicates sum", "1,5"),
+        ("d,n\n2020-01-01,3\nok?,4\n", "--missing 'ok?'", "2020-01-01,3"),
+        ("d,n\n1,-\n", "--zero '-'", "1,0"),
+        ("d,n\n2005,4\n", "--time-format year", "2005-01-01,4"),
+        ("d,n\n1,2\n,\n,3\n", "--fill-down ''", "1,2"),
         ("d,,n\n1,a,2\n1,b,3\n", "--where '2=a'", "1,2"),
     ],
 )

@@ -61,9 +61,16 @@ def test_a_wrong_download_is_not_kept(server, tmp_path, monkeypatch, keys, limit
     assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]
 
 
+def test_a_truncated_download_is_called_that(server, tmp_path, monkeypatch):
+    monkeypatch.setattr(SimpleHTTPRequestHandler, "copyfile", lambda _, file, out: out.write(file.read(5)))
+    with pytest.raises(InputError, match="broke off before the end"):
+        fetch(remote(server), tmp_path / "cache")
+    assert not [path for path in (tmp_path / "cache").rglob("*") if path.is_file()]
+
+
 def test_offline_the_message_says_what_to_put_where(server, tmp_path, monkeypatch):
     stop(server)
-    with pytest.raises(InputError, match=r"as my cases\.csv, and set IDENTIFLOW_DATA"):
+    with pytest.raises(InputError, match=r"(?s)no connection.*as my cases\.csv, and set IDENTIFLOW_DATA"):
         fetch(remote(server), tmp_path / "cache")
     monkeypatch.setenv("IDENTIFLOW_DATA", str(tmp_path))
     assert fetch(remote(server), tmp_path / "cache") == tmp_path / "my cases.csv"

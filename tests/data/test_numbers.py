@@ -53,3 +53,23 @@ def test_other_columns_and_rows_show_the_decimal_mark(rows):
 def test_doubts_are_refused(read, cells, delimiter, message):
     with pytest.raises(InputError, match=message):
         read(table(cells, delimiter))
+
+
+@pytest.mark.parametrize(("total", "expected"), [("2.191", 1204), ("988.204", 1.204)])
+def test_a_row_of_totals_settles_the_decimal_mark(rows, total, expected):
+    assert rows(f"t;n\n1;987\n2;1.204\nTotal;{total}\n") == {"1": 987, "2": expected}
+
+
+def test_codes_for_zero(rows):
+    assert list(rows(table(["-", "", "3", "NA", "nil"]), zero=["-", "", "NIL"]).values()) == [
+        0,
+        0,
+        3,
+        None,
+        0,
+    ]
+
+
+def test_a_few_fractions_among_counts_are_questioned(read):
+    assert "such as 1.25 on line 4" in read(table(["80", "410", "1.25", "860"])).warnings[0]
+    assert not read(table(["0", "0", "0", "1.25", "2.5", "3"])).warnings

@@ -51,7 +51,7 @@ def published(shared):
             },
             12,
             245_156,
-            "2014.0",
+            "2014-01-01",
         ),
         ("zika_girardot_2015.csv", {"time": "Date", "value": "Cases"}, 93, 1_936, "2015-10-19"),
         ("curve-flu1918SF.txt", {"time": 1, "value": 2}, 63, 28_310, "0.0"),

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from identiflow.data.counts import new_counts, running_totals
+from identiflow.data.series import DataFile, distinct_values, read_series
+from identiflow.data.source import Source
 from identiflow.errors import InputError
 
 REGIONS = "t,region,code,n\n1,Norte,05,3\n1,Sur,7,4\n2,Norte,05,5\n2,Sur,7,6\n"
@@ -84,8 +86,8 @@ def test_months_dated_by_their_last_day(read):
 def test_gaps_are_named_or_filled(read, rows):
     text = "t,n\n1,3\n2,\n5,4\n6,1\n"
     assert [warning[:30] for warning in read(text).warnings] == [
-        "The file has no row for 2 peri",
         "There is no value at 2.",
+        "The file has no row for 2 peri",
     ]
     assert rows(text, absent="zero") == {"1": 3, "2": None, "3": 0, "4": 0, "5": 4, "6": 1}
 
@@ -102,8 +104,8 @@ def test_line_lists(read, rows):
     assert read(text, **keys).warnings == ("1 row without a time left out: line 4.",)
     assert rows("onset\n3 Jan 2024\n3 Jan 2024\n", line_list=True) == {"2024-01-03": 2}
     assert rows("t\n0.2\n1\n2.5\n", line_list=True) == {"1": 2, "2": 0, "3": 1}
-    with pytest.raises(InputError, match="Okt"):
-        read("onset\nJan 3 2024\nOkt 3 2024\n", line_list=True)
+    with pytest.raises(InputError, match="Ocx"):
+        read("onset\nJan 3 2024\nOcx 3 2024\n", line_list=True)
 
 
 @pytest.mark.parametrize(
@@ -132,3 +134,47 @@ def test_year_to_date_without_the_end_of_a_year(read):
     np.testing.assert_array_equal(new_counts(series), [np.nan, 10, 4, 5])
     with pytest.raises(InputError, match="total at the end of 2019 is missing"):
         running_totals(series)
+
+
+def test_a_code_for_an_unknown_time_leaves_the_row_out(read, rows):
+    text = "d,n\n2023-01-02,2\n2023-01-09,7\nDatum okänt,5\n"
+    assert read(text, missing=["datum okant"]).warnings == ("1 row without a time left out: line 4.",)
+    assert list(rows("t,n\n97,1\n98,99\n99,3\n999,4\n", missing=[99, 999])) == ["97", "98", "99"]
+
+
+def test_more_than_a_few_skipped_rows_are_a_warning(read):
+    assert not read(numbered(3, 5) + "Total,8\n" + "A footnote\n" * 9).warnings
+    assert "Skipped" in read(numbered(3, 5) + "later,about 5\n" * 4).warnings[0]
+
+
+@pytest.mark.parametrize("form", ["2023-03-0{}", "2023-W0{}", "2023030{}"])
+def test_swapped_columns_are_named_as_that(read, form):
+    with pytest.raises(InputError, match=r"(?s)swapped.*`time: 'd'` and `value: 'n'`"):
+        read(f"n,d\n5,{form.format(1)}\n5,{form.format(2)}\n")
+
+
+@pytest.mark.parametrize("slip", ["Nigera", "Nigeria*", "Nigeria (revised)"])
+def test_a_label_that_nearly_matches_is_mentioned(read, slip):
+    text = "t,place,n\n1,Nigeria,3\n1,Niger,1\n2,Nigeria,5\n2,Niger,1\n" + f"3,{slip},8\n"
+    series = read(text, **COLUMNS, where={"place": "Nigeria"})
+    (warning,) = series.warnings
+    assert f"'{slip}' in 'place' (line 6)" in warning
+    assert any("'Niger'" in note for note in series.notes)
+
+
+def test_measurements_are_not_held_to_be_counts(tmp_path):
+    (path := tmp_path / "d.csv").write_text(numbered(-3, -2.5, *range(12)))
+    series = read_series(path, Source(), holds="measurements")
+    assert (series.values[:2].tolist(), series.warnings) == ([-3, -2.5], ())
+    path.write_text(numbered(3, -999))
+    assert "`missing: [-999]`" in read_series(path, Source(), holds="measurements").warnings[0]
+
+
+def test_one_pass_over_a_file_serves_every_value_of_a_column(tmp_path):
+    (path := tmp_path / "d.csv").write_text(REGIONS + "3,NORTE,05,1\nTotal,All,,19\n")
+    file = DataFile(path)
+    assert distinct_values(file, Source(**COLUMNS), "region") == ["Norte", "Sur"]
+    assert distinct_values(file, Source(**COLUMNS, where={"code": 7}), "region") == ["Sur"]
+    path.unlink()
+    for region, values in (("Norte", [3, 5, 1]), ("Sur", [4, 6])):
+        assert read_series(file, Source(**COLUMNS, where={"region": region})).values.tolist() == values

@@ -89,7 +89,7 @@ def test_a_cell_may_hold_line_breaks_and_lines_are_still_counted(read):
         ("day,a,b\n1,3,4\n", {"time": "day"}, "`value` must say which column"),
         ("1,3\n2,4\n", {"time": "day", "value": 2}, "there is no header"),
         ("<!DOCTYPE html>\n<html>", {}, "web page"),
-        (b"\xd0\xcf\x11\xe0\0\0", {}, "Save it as xlsx"),
+        (b"\xd0\xcf\x11\xe0\0\0", {}, "cannot be read as a workbook"),
         (bytes(range(256)), {}, "not a text file"),
         (b"d\xeda,cases\n1,3\n", {"encoding": "utf-8"}, "not valid utf-8"),
     ],
@@ -105,7 +105,8 @@ def test_refusals(read, content, keys, message):
         ("TEXT_BYTES", "larger than"),
         ("LINE_CHARACTERS", "line is longer"),
         ("ROWS", "rows are"),
-        ("TIMES", "3 times"),
+        ("LABELS", "at least 3 times"),
+        ("TIMES", "at least 3 times"),
     ],
 )
 def test_limits(read, monkeypatch, limit, message):

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 import pytest
+from babel.dates import format_date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -58,6 +59,15 @@ def test_spellings_of_a_date(text):
         (["Jan 2020", "febrero 2020", "2020M03"], {}, ["2020-01-01", "2020-02-01", "2020-03-01"]),
         (["45322"], {"column": "Date"}, ["2024-01-31"]),
         (["2014"], {"time_format": "year"}, ["2014-01-01"]),
+        (["2014"], {"column": "Año"}, ["2014-01-01"]),
+        (["2023.05", "2023.06"], {"weeks": "iso"}, ["2023-01-30", "2023-02-06"]),
+        (["2023.09", "2023.1"], {"column": "month"}, ["2023-09-01", "2023-10-01"]),
+        (["2023.1", "2023.10"], {"column": "month"}, ["2023-01-01", "2023-10-01"]),
+        (["05.2023"], {"column": "Monat"}, ["2023-05-01"]),
+        (["1706659200"], {}, ["2024-01-31"]),
+        (["1706659200000"], {}, ["2024-01-31"]),
+        (["1706630400"], {"time_zone": "Asia/Taipei"}, ["2024-01-31"]),
+        (["2014"], {"time_format": "number"}, ["2014.0"]),
         (["202452"], {"time_format": "number"}, ["202452.0"]),
     ],
 )
@@ -78,6 +88,16 @@ def test_columns(labels, keys, expected):
         (["2014-W53"], {"weeks": "iso"}, "`weeks: sunday`"),
         (["2016-W52", "2016-W53"], {}, "2016 has no week 53"),
         (["2016-W00", "2016-W01"], {}, "2016 has no week 0"),
+        (["2005", "2006"], {}, "`time_format: year`"),
+        (["2005.25", "2005.5", "2005.75"], {}, "`time_unit: year`"),
+        (["2023.05", "2023.06"], {}, "`time_format: week` or"),
+        (["2022.52", "2023.1"], {"weeks": "iso"}, "number 1 or 10"),
+        (["28.03", "29.03", "30.03"], {}, "without a year"),
+        (["30.09", "1.1", "2.1"], {}, "without a year"),
+        (["3.29", "3.3", "3.31", "4.01"], {}, "without a year"),
+        (["1706630400"], {}, "`time_format: unix`"),
+        (["1706630400"], {"time_format": "unix"}, "time_zone"),
+        (["3 listopada 2020"], {}, "depends on the language"),
         (["Jan-20", "Feb-20"], {}, "is not a time"),
     ],
 )
@@ -101,9 +121,59 @@ def test_times_in_several_columns(rows, text, columns, first):
     assert next(iter(rows(text, time=columns, value="n").items())) == (first, 3)
 
 
-def test_a_year_left_blank_is_refused(read):
-    with pytest.raises(InputError, match=r":3: '\(blank\) 2'"):
-        read("year,week,n\n2019,1,3\n,2,4\n", time=[1, 2], value=3)
+@pytest.mark.parametrize(
+    "locale", ["cs", "de", "el", "fi", "fr", "hr", "id", "it", "nl", "pl", "ru", "tr", "uk"]
+)
+@pytest.mark.parametrize("form", ["long", "medium"])
+def test_month_names_in_other_languages(locale, form):
+    truth = [date(2021, month, 15) for month in range(1, 13)]
+    assert parse([format_date(day, form, locale) for day in truth]).values.tolist() == truth
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            "2022-12-26 to 2023-01-01",
+            "2022-12-26/2023-01-01",
+            "26/12/2022 - 01/01/2023",
+            "26.12.-01.01.2023",
+        ),
+        *("26 Dec – 1 Jan 2023", "Dec 26 - Jan 1, 2023", "26-31 Dec 2022", "December 26–31, 2022"),
+    ],
+)
+def test_a_range_stands_at_its_first_day(text):
+    assert days([text]) == ["2022-12-26"]
+
+
+def test_ranges_say_what_they_cover(read):
+    text = "w,n\n2-8 Jan 2023,1\n9-15 Jan 2023,2\n16-18 Jan 2023,3\n"
+    series = read(text, dated_by="end")
+    assert str(series.ends[0]) == "2023-01-09"
+    assert series.warnings == ("Unlike most rows, these do not cover 7 days: '16-18 Jan 2023'.",)
+
+
+@pytest.mark.parametrize(
+    "labels", [["0", "0.25", "0.5"], ["1.14", "1.29", "1.43"], ["1.1", "1.2", "1.3"], ["100", "1900", "2000"]]
+)
+def test_model_times_are_not_questioned(labels):
+    assert parse(labels).values.tolist() == list(map(float, labels))
+
+
+def test_years_are_numbers_to_a_model_in_years():
+    assert parse_times(["2005", "2006"], [1, 2], ["t"], Source(), time_unit="year").kind == "number"
+
+
+def test_instants_in_utc_are_dated_in_the_zone_that_is_given(read, rows):
+    text = "t,n\n2019-12-31T16:00:00Z,1\n2020-01-01T16:00:00.000Z,2\n"
+    assert "time_zone" in read(text).warnings[0]
+    assert rows(text, time_zone="Asia/Taipei") == {"2020-01-01": 1, "2020-01-02": 2}
+
+
+def test_a_misfiled_week_is_moved_in_a_short_file():
+    weeks = ["2005-W50", "2005-W51", "2006-W52", "2006-W01", "2006-W02"]
+    assert parse(weeks).values.tolist() == [date(2005, 12, 12) + timedelta(weeks=n) for n in range(5)]
+    assert not parse(["2019-W01", "2019-W51", "2019-W52"]).warnings
 
 
 @pytest.mark.parametrize("first", [date(2019, 12, 2), date(2015, 12, 7), date(2016, 12, 5)])
@@ -180,7 +250,7 @@ noise = st.lists(st.sampled_from(PIECES), max_size=7).map("".join) | st.text(max
 @given(
     st.lists(noise, min_size=1, max_size=3),
     noise,
-    st.sampled_from([None, "date", "week", "month", "year", "excel"]),
+    st.sampled_from([None, "date", "week", "month", "year", "excel", "unix"]),
 )
 def test_any_text_gives_times_or_a_message(labels, bound, time_format):
     with suppress(InputError):

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import get_args
 
 from identiflow.analyses.preflight import check_study
-from identiflow.data.cells import counted
 from identiflow.problem.observations import Observations
+from identiflow.prose import counted
 from identiflow.study.scenario import Scenario
 from identiflow.study.settings import Effort
 

@@ -11,11 +11,18 @@ from identiflow.data.series import read_series
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="CSV or other text, xlsx, MATLAB or R data")
+    """Declares the file, and an option for each key of a data block."""
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="CSV or other text, a workbook, JSON, Parquet, MATLAB or R data",
+    )
     add_source_options(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
+    """Prints the series, and returns the exit status."""
     with mistakes_as_options():
         series = read_series(options.file, source_from(options))
     print("time,value")

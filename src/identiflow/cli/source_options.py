@@ -15,7 +15,8 @@ _FORMS: dict[str, dict[str, Any]] = {
     "time": {
         "action": "append",
         "metavar": "COL",
-        "help": "The column of times, by name or position; twice for year and week.",
+        "help": "The column of times, by name or position; twice for year and week; or `columns` if the "
+        "headers are the times.",
     },
     "value": {"metavar": "COL"},
     "where": {
@@ -29,12 +30,15 @@ _FORMS: dict[str, dict[str, Any]] = {
         "help": "First and last time to keep; - leaves an end open.",
     },
     "missing": {"action": "append", "metavar": "CODE"},
+    "zero": {"action": "append", "metavar": "CODE"},
+    "fill_down": {"action": "append", "metavar": "COL"},
     "line_list": {"action": "store_true"},
     "decimal": {"metavar": "MARK"},
 }
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
+    """Adds an option for each key of `Source`, with the description of the key as its help."""
     group = parser.add_argument_group("how to read the data file (a study has keys of the same names)")
     for key in _KEYS:
         field = Source.model_fields[key]
@@ -48,6 +52,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
 
 
 def source_from(options: argparse.Namespace) -> Source:
+    """The checked keys that the options stand for."""
     keys = {key: getattr(options, key) for key in _KEYS if getattr(options, key) is not None}
     if "where" in keys:
         keys["where"] = {
@@ -58,8 +63,11 @@ def source_from(options: argparse.Namespace) -> Source:
         keys["window"] = [None if end == "-" else end for end in keys["window"]]
     if len(keys.get("time", ())) == 1:
         keys["time"] = keys["time"][0]
-    with suppress(KeyError, ValueError):
-        keys["period"] = float(keys["period"])
+    if "fill_down" in keys:
+        keys["fill_down"] = [column for column in keys["fill_down"] if column]
+    for key in ("period", "sum_by"):
+        with suppress(KeyError, ValueError):
+            keys[key] = float(keys[key])
     return validate(Source, keys)
 
 
@@ -85,8 +93,8 @@ def as_options(message: str) -> str:
         key, value = match[1], match[2] or ""
         if key == "where" and (condition := re.fullmatch(r"\{(.*?): '(.*)'\}", value)):
             value = f"'{condition[1]}={condition[2]}'"
-        elif key == "time" and value.startswith("["):
-            value = value.strip("[]").replace(", ", " --time ")
+        elif key in ("time", "fill_down") and value.startswith("["):
+            value = value[1:-1].replace(", ", f" {_option(key)} ") or "''"
         elif value.startswith("["):
             value = value[1:-1]
         return f"{_option(key)} {value}".removesuffix(" true").strip()
@@ -96,6 +104,7 @@ def as_options(message: str) -> str:
 
 @contextmanager
 def mistakes_as_options() -> Iterator[None]:
+    """Rewords a complaint about the keys of a study as one about the options of the same names."""
     try:
         yield
     except InputError as error:

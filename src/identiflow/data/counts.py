@@ -1,16 +1,17 @@
 """New counts and running totals: what can go wrong with each, and how one becomes the other."""
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from identiflow.data.cells import counted, listing
 from identiflow.data.periods import Period, show
 from identiflow.data.source import Source
 from identiflow.errors import InputError
+from identiflow.prose import counted, listed
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,18 @@ class Series:
     notes: tuple[str, ...] = ()  # how the file was read
     warnings: tuple[str, ...] = ()  # what the user should check
 
+    def noting(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> "Series":
+        """The same series, with more notes and warnings."""
+        return replace(self, notes=(*self.notes, *notes), warnings=(*self.warnings, *warnings))
+
     @property
     def dated(self) -> bool:
+        """Whether the times are dates, as opposed to numbers."""
         return self.times.dtype.kind == "M"
 
     @property
     def looks_cumulative(self) -> bool:
+        """Whether the values rise so steadily that they may be running totals."""
         rises = np.diff(self.values[~np.isnan(self.values)])
         return bool((rises > 0).sum() >= 10 and (rises < 0).mean() < 0.04)
 
@@ -103,9 +110,9 @@ def settle_falls(series: Series, source: Source) -> Series:
         )
     action = "All values were kept as they are"
     if source.falls == "missing":
-        action = f"Treated as missing: {listing([show(time) for time in series.times[wrong]])}"
+        action = f"Treated as missing: {listed([show(time) for time in series.times[wrong]], 5)}"
         values = np.where(wrong, np.nan, values)
-    return replace(series, values=values, warnings=(*series.warnings, f"T{problem[1:]}. {action}."))
+    return replace(series, values=values).noting(warnings=[f"T{problem[1:]}. {action}."])
 
 
 def _longest_rise(values: list[float]) -> list[int]:
@@ -127,7 +134,7 @@ def _require_regular(series: Series) -> None:
         raise InputError(
             series.irregular,
             hint="Counts must each cover one period: keep one kind of row with `where` or `window`, "
-            "or give the `period`.",
+            "add them up with `sum_by`, or give the `period`.",
         )
 
 
@@ -163,7 +170,7 @@ def _previous_totals(series: Series) -> NDArray[np.int64]:
 
 
 def running_totals(series: Series) -> NDArray[np.float64]:
-    """Totals that run through the whole series."""
+    """Totals that run through the whole series, whatever kind of counts the file has."""
     if series.counts == "cumulative":
         return series.values
     known = np.flatnonzero(~np.isnan(series.values))

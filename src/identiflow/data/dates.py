@@ -11,31 +11,25 @@ from datetime import date
 from typing import NamedTuple
 
 from identiflow.data.cells import fold, quoted
+from identiflow.data.months import month_number
 from identiflow.errors import InputError
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 YEARS = range(1500, 2201)
 
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december",
-    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
-)
-_MONTHS = {"sept": 9, "setiembre": 9} | {
-    spelling: number
-    for language in _MONTH_NAMES
-    for number, name in enumerate(language.split(), 1)
-    for spelling in (name, name[:3])
-}
 _WEEKDAY = re.compile(
     r"^(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?|lunes|martes|miercoles|jueves|viernes"
     r"|sabado|domingo|(?:segunda|terca|quarta|quinta|sexta)(?:-feira)?)\b"
 )
 _CLOCK = re.compile(
-    r"[t ]\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.? ?m\.?)? ?(?:z|utc|gmt)?(?:[+-][\d:]{2,5})?$"
+    r"[t ]\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.? ?m\.?)? ?(?:z|utc|gmt)?(?:[+-][\d:]{2,5})?$",
+    re.IGNORECASE,
 )
-_FILLERS = {"de", "del", "of", "st", "nd", "rd", "th", "o", "epi", "年", "月", "日"}
-_WEEK_WORDS = {"w", "wk", "week", "ew", "epiweek", "se", "s", "sem", "semana"}
+_FILLERS = set(
+    fold("de del d of st nd rd th o er epi г р 年 月 日 년 월 일 to through a al au ate bis").split()
+)
+_LONGEST_RANGE = 31  # days
+_WEEK_WORDS = {"w", "wk", "week", "ew", "epiweek", "se", "s", "sem", "semana", "kw", "woche", "semaine"}
 
 
 class YearPart(NamedTuple):
@@ -48,13 +42,21 @@ class YearPart(NamedTuple):
 
 def _tokens(text: str) -> list[str]:
     text = _CLOCK.sub("", _WEEKDAY.sub("", fold(text[:80]).removeprefix("'")))
-    if len(text) > 60 or not re.fullmatch(r"[a-z0-9 ,./_年月日°\u2010-\u2015-]+", text):
+    if len(text) > 60 or not re.fullmatch(r"[\w ,./°~\u2010-\u2015-]+", text):
         return []
-    return [token for token in re.findall(r"[0-9]+|[a-z]+", text) if token not in _FILLERS]
+    return [token for token in re.findall(r"[0-9]+|[^\W0-9_]+", text) if token not in _FILLERS]
+
+
+def without_clock(text: str) -> str:
+    """A date without the time of day that follows it."""
+    return _CLOCK.sub("", text)
 
 
 def date_readings(text: str) -> dict[str, date]:
-    """The date that a text spells under each order of day, month and year that can read it."""
+    """The date that a text spells under each order of day, month and year that can read it.
+
+    A range of dates is read as its first day.
+    """
     tokens = _tokens(text)
     if len(tokens) == 1 and re.fullmatch(r"\d{8}", digits := tokens[0]):
         year_first = _in_each_order([digits[:4], digits[4:6], digits[6:]])
@@ -62,37 +64,72 @@ def date_readings(text: str) -> dict[str, date]:
     if len(tokens) == 4 and tokens[1] == "w":
         with suppress(ValueError):
             return dict.fromkeys(ORDERS, date.fromisoformat("{}-W{}-{}".format(tokens[0], *tokens[2:])))
-    return _in_each_order(tokens) if len(tokens) == 3 else {}
+    if len(tokens) == 3:
+        return _in_each_order(tokens)
+    return {order: first for order, (first, _) in _ranges(tokens).items()}
+
+
+def days_covered(text: str, order: str) -> int:
+    """The number of days in a range such as 2-8 Jan 2023, with both ends; 1 for a single date."""
+    ends = _ranges(_tokens(text)).get(order)
+    return (ends[1] - ends[0]).days + 1 if ends else 1
+
+
+def _ranges(tokens: list[str]) -> dict[str, tuple[date, date]]:
+    """The ends of a range under each order. A year, or a month and year, may be written once for both."""
+    if len(tokens) == 6:
+        spellings = [(tokens[:3], tokens[3:])]
+    elif len(tokens) == 5 and re.fullmatch(r"\d{4}", year := tokens[4]):
+        spellings = [([*tokens[:2], start], tokens[2:]) for start in (str(int(year) - 1), year)]
+    elif len(tokens) == 4 and tokens[2].isalpha():  # 2-8 Jan 2023
+        spellings = [([tokens[0], *tokens[2:]], tokens[1:])]
+    elif len(tokens) == 4 and tokens[0].isalpha():  # Jan 2-8, 2023
+        spellings = [([*tokens[:2], tokens[3]], [tokens[0], *tokens[2:]])]
+    else:
+        return {}
+    found = {}
+    for opening, closing in spellings:
+        firsts, lasts = _in_each_order(opening), _in_each_order(closing)
+        for order in ORDERS:
+            if (
+                order in firsts
+                and order in lasts
+                and 0 < (lasts[order] - firsts[order]).days <= _LONGEST_RANGE
+            ):
+                found[order] = firsts[order], lasts[order]
+    return found
 
 
 def _in_each_order(tokens: list[str]) -> dict[str, date]:
     found = {}
     for order in ORDERS:
         day, month, year = (tokens[order.index(part)] for part in "dmy")
-        if not (day.isdigit() and len(day) <= 2 and year.isdigit() and len(year) in (2, 4)):
+        if not (day.isdecimal() and len(day) <= 2 and year.isdecimal() and len(year) in (2, 4)):
             continue
         full_year = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 69 else 1900)
         if full_year in YEARS:
             with suppress(ValueError, OverflowError):
-                found[order] = date(full_year, _MONTHS.get(month) or int(month), int(day))
+                found[order] = date(full_year, month_number(month) or int(month), int(day))
     # A leading four-digit year or a month's name leaves no choice, so such a date suits any column.
-    if found and len(tokens[0]) == 4 and tokens[0].isdigit():
+    if found and len(tokens[0]) == 4 and tokens[0].isdecimal():
         return dict.fromkeys(ORDERS, found["ymd"])
-    if any(token in _MONTHS for token in tokens) and (named := found.get("dmy") or found.get("mdy")):
+    if any(map(str.isalpha, tokens)) and (named := found.get("dmy") or found.get("mdy")):
         return dict.fromkeys(ORDERS, named) | found
     return found
 
 
 def year_part(text: str) -> YearPart | None:
-    """Reads 2012-W01, SE 1/2012, 201201, 2012-01 and Jan 2012."""
-    unit, numbers = None, []
-    for token in _tokens(text):
+    """The week or month that a text such as 2012-W01, SE 1/2012, 201201 or Jan 2012 names, if any."""
+    unit, numbers, tokens = None, [], _tokens(text)
+    if not any(len(token) > 3 and token.isdecimal() for token in tokens):
+        return None
+    for token in tokens:
         if token in _WEEK_WORDS or token == "m":
             unit = "month" if token == "m" else "week"
-        elif token in _MONTHS:
+        elif month := month_number(token):
             unit = "month"
-            numbers.append(str(_MONTHS[token]))
-        elif token.isdigit():
+            numbers.append(str(month))
+        elif token.isdecimal():
             numbers += [token[:4], token[4:]] if len(token) == 6 else [token]
         else:
             return None
@@ -106,7 +143,10 @@ def year_part(text: str) -> YearPart | None:
 def parse_dates(
     lines: Mapping[str, int], order: str | None, context: Iterable[str]
 ) -> tuple[dict[str, date], str, list[str]]:
-    """The date for each text (given with its line), their order, and notes. `context`: other rows."""
+    """The date for each text (given with its line), the one order that fits them all, and notes.
+
+    `context` holds the texts of the rows that were not selected, which may settle the order.
+    """
     options = {text: date_readings(text) for text in lines}
     possible = [order] if order else list(ORDERS)
     reason = f"`date_order` is {order}"

@@ -3,6 +3,7 @@
 import os
 from hashlib import file_digest
 from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
 from urllib.parse import unquote, urlsplit
 
 from platformdirs import user_cache_path
@@ -10,6 +11,9 @@ from platformdirs import user_cache_path
 from identiflow.data import limits
 from identiflow.data.source import Remote
 from identiflow.errors import InputError
+
+if TYPE_CHECKING:
+    import requests
 
 FOLDER_VARIABLE = "IDENTIFLOW_DATA"
 _TIMEOUT = 30  # seconds without an answer
@@ -48,12 +52,30 @@ def fetch(remote: Remote, folder: Path | None = None) -> Path:
     return target
 
 
+def _reason(error: "requests.RequestException", answered: bool) -> str:
+    import requests
+
+    if isinstance(error, requests.HTTPError) and error.response is not None:
+        return f"the server answered {error.response.status_code}"
+    if answered:
+        return "the transfer broke off before the end of the file"
+    if isinstance(error, requests.exceptions.SSLError):
+        return f"a secure connection could not be made ({error})"
+    if isinstance(error, requests.Timeout):
+        return f"the server did not answer within {_TIMEOUT} seconds"
+    return "there is no connection" if isinstance(error, requests.ConnectionError) else str(error)
+
+
 def _download(remote: Remote, target: Path, own: str | None) -> None:
     import pooch
     import requests
 
+    answered = False
+
     def stream(url: str, output: str, _pooch: object) -> None:
+        nonlocal answered
         with requests.get(url, stream=True, timeout=_TIMEOUT) as response, Path(output).open("wb") as file:
+            answered = True
             response.raise_for_status()
             limits.check_size(int(response.headers.get("Content-Length", 0)), limits.TEXT_BYTES, url)
             for block in response.iter_content(1 << 20):
@@ -66,15 +88,14 @@ def _download(remote: Remote, target: Path, own: str | None) -> None:
     except InputError:
         raise
     except requests.RequestException as error:
-        answer = error.response
-        reason = "there is no connection" if answer is None else f"the server answered {answer.status_code}"
         place = (
             f"save it as {Path(own) / target.name}"
             if own
             else f"put it in a folder as {target.name}, and set {FOLDER_VARIABLE} to that folder"
         )
         raise InputError(
-            f"{remote.url} cannot be downloaded: {reason}", hint=f"Fetch it some other way, {place}."
+            f"{remote.url} cannot be downloaded: {_reason(error, answered)}",
+            hint=f"Try again, or fetch it some other way and {place}.",
         ) from None
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", file=target) from None

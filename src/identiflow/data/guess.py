@@ -11,17 +11,21 @@ from typing import Any
 
 import numpy as np
 
-from identiflow.data.cells import fold, is_missing, is_total, listing, quoted, unit_named
+from identiflow.data.cells import fold, is_missing, is_total, quoted, unit_named
 from identiflow.data.counts import Series
+from identiflow.data.datafile import DataFile, tidied
 from identiflow.data.dates import YEARS
-from identiflow.data.formats import blaming, read_table
+from identiflow.data.ditto import SAMPLE, filled_down, unmerged, written_once
+from identiflow.data.formats import blaming
 from identiflow.data.numbers import readings
 from identiflow.data.periods import DAYS
 from identiflow.data.series import read_series
-from identiflow.data.source import Column, Source
+from identiflow.data.source import Source
 from identiflow.data.table import Table, time_columns
 from identiflow.data.times import shape_of
+from identiflow.data.wide import COLUMNS, is_wide, looks_wide
 from identiflow.errors import InputError
+from identiflow.prose import listed
 
 _ROWS = 50_000  # that the guess looks at
 _COUNT_WORDS = {
@@ -38,6 +42,8 @@ Guesses = dict[str, tuple[Any, str]]  # key: its value and the reason
 
 @dataclass(frozen=True)
 class Guess:
+    """Keys that read a file, why each was chosen, and the series that they give."""
+
     source: Source
     reasons: dict[str, str]  # for each key that was guessed
     series: Series
@@ -45,22 +51,21 @@ class Guess:
 
 def guess_source(path: Path, given: Source, time_unit: str) -> Guess:
     """Completes the keys that are given to ones that read the file as one regular series."""
+    file = DataFile(path)
     with blaming(path):
-        table = read_table(path, given)
-        width = len(table.names)
-        rows = [[cell.strip() for cell in cells[:width]] for _, cells in islice(table.rows(), _ROWS)]
-        columns = list(zip(*(row + [""] * (width - len(row)) for row in rows if any(row)), strict=True))
-        if not columns:
-            raise InputError(
-                "there are no rows under the header", hint="Check that the file was saved whole."
-            )
+        table = file.table(given)
+        if is_wide(given, table.names) or (given.time is None and looks_wide(table.names)):
+            return _complete(file, given, _for_wide_table(table, given), time_unit)
+        table, layout = _with_labels(table, given)
+        columns = _cells(table)
         shapes = [_shape(cells) for cells in columns]
         named = [table.find(column, "time") for column in time_columns(given)]
         candidates = [named] if named else list(islice(_time_candidates(table, columns, shapes), 3))
         if not candidates:
             raise InputError("no column looks like times", hint="Name it with `time`.")
         guesses = (
-            _complete(path, given, _columns(table, columns, shapes, c, given), time_unit) for c in candidates
+            _complete(file, given, _columns(table, columns, shapes, c, given) | layout, time_unit)
+            for c in candidates
         )
         first = next(guesses)
         # Files often have dates and week numbers side by side, and a slip in only one of them.
@@ -68,6 +73,40 @@ def guess_source(path: Path, given: Source, time_unit: str) -> Guess:
             with suppress(InputError):
                 return next((g for g in guesses if g.series.dated and not g.series.irregular), first)
         return first
+
+
+def _cells(table: Table) -> list[tuple[str, ...]]:
+    rows = [[cell.strip() for cell in cells] for cells in table.sample(_ROWS)]
+    if not (columns := list(zip(*filter(any, rows), strict=True))):
+        raise InputError("there are no rows under the header", hint="Check that the file was saved whole.")
+    return columns
+
+
+def _with_labels(table: Table, given: Source) -> tuple[Table, Guesses]:
+    """The table with a label in every row, where a column of words, dates or years has each only once."""
+    table = unmerged(table, [])
+    sample, guesses = table.sample(SAMPLE), {}
+    keys = tuple(
+        table.key(column)
+        for column, name in enumerate(table.names[:3])  # notes, too, are sparse, but they stand to the right
+        if (labels := written_once(sample, column))
+        and labels[0]
+        and column < len(table.names) - 1
+        and (shape_of(labels[0]) != "number" or unit_named(name) == "year")
+    )
+    if keys and given.fill_down is None and not given.line_list:
+        guesses["fill_down"] = (keys, "each cell there seems to hold for the blanks below it")
+    filling = given.model_copy(update={"fill_down": keys if guesses else given.fill_down or ()})
+    return filled_down(table, filling, []), guesses
+
+
+def _for_wide_table(table: Table, given: Source) -> Guesses:
+    guesses: Guesses = {"time": (COLUMNS, "the headers look like times")}
+    table, (time,), value = tidied(table, given.model_copy(update={"time": COLUMNS}))
+    if value is not None and given.duplicates == "refuse" and not given.where:
+        columns = _cells(table)
+        guesses |= _one_series(table, columns, [(cell,) for cell in columns[time]], value, list(range(time)))
+    return guesses
 
 
 def _shape(cells: tuple[str, ...]) -> str | None:
@@ -110,11 +149,6 @@ def _time_candidates(
     yield from ([index] for index in timelike or labelled[:1])
 
 
-def _key(table: Table, index: int) -> Column:
-    name = table.names[index]
-    return name if name and table.names.count(name) == 1 else index + 1
-
-
 def _count_score(name: str) -> int:
     words = _words(name)
     score = sum(
@@ -127,7 +161,7 @@ def _count_score(name: str) -> int:
 def _columns(
     table: Table, columns: list[tuple[str, ...]], shapes: list[str | None], times: list[int], given: Source
 ) -> Guesses:
-    keys = [_key(table, index) for index in times]
+    keys = [table.key(index) for index in times]
     guesses: Guesses = {"time": (keys[0] if len(keys) == 1 else keys, "it looks most like the times")}
     labels = list(zip(*(columns[index] for index in times), strict=True))
     if given.line_list:
@@ -150,11 +184,11 @@ def _columns(
             }
         value, others = numeric[0], [table.label(index) for index in numeric[1:]]
         reason = (
-            f"other columns of numbers are {listing(others)}"
+            f"other columns of numbers are {listed(others, 5)}"
             if others
             else "the only other column of numbers"
         )
-        guesses["value"] = (_key(table, value), reason)
+        guesses["value"] = (table.key(value), reason)
     if given.duplicates == "refuse" and not given.where:
         categories = [i for i, shape in enumerate(shapes) if i not in (*times, value) and shape is None]
         categories += [i for i, shape in enumerate(shapes) if i not in (*times, value) and shape == "number"]
@@ -188,18 +222,18 @@ def _one_series(
             for cell, group in groups.items()
         }
         chosen = max(sizes, key=sizes.__getitem__)
-        where[_key(table, index)], rows = chosen, groups.pop(chosen)
-        others.append(f"{table.label(index)} also has {listing([quoted(cell) for cell in groups], 3)}")
+        where[table.key(index)], rows = chosen, groups.pop(chosen)
+        others.append(f"{table.label(index)} also has {listed([quoted(cell) for cell in groups], 3)}")
     return {"where": (where, f"the largest of several series; {'; '.join(others)}")} if where else {}
 
 
-def _complete(path: Path, given: Source, guesses: Guesses, time_unit: str) -> Guess:
+def _complete(file: DataFile, given: Source, guesses: Guesses, time_unit: str) -> Guess:
     """Reads the series, and adds the keys that its values call for."""
     stated = given.model_dump(exclude_unset=True)
 
     def read(**overrides: Any) -> tuple[Source, Series]:
         source = Source(**({key: value for key, (value, _) in guesses.items()} | stated | overrides))
-        return source, read_series(path, source, time_unit)
+        return source, read_series(file, source, time_unit)
 
     source, series = read(falls="keep")
     known = ~np.isnan(series.values)

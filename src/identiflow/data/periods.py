@@ -30,6 +30,7 @@ class Period:
         return f"{count:g} {name}{'' if count == 1 else 's'}"
 
     def shift(self, times: NDArray, periods: int | NDArray) -> NDArray:
+        """The times, moved by a whole number of periods. Ends of months stay ends of months."""
         if self.unit is None:
             return times + self.length * periods
         if self.unit == "day":
@@ -56,10 +57,12 @@ class Period:
 
 
 def ends_month(dates: NDArray) -> NDArray[np.bool_]:
+    """Whether each date is the last of its month."""
     return (dates + 1).astype("datetime64[M]") != dates.astype("datetime64[M]")
 
 
-def given_period(period: float | str, dated: bool, time_unit: str) -> Period:
+def given_period(period: float | str, dated: bool, time_unit: str, key: str = "period") -> Period:
+    """The period that a study gives under `key`: a number in `time_unit`, or words such as `2 weeks`."""
     count, unit = period, time_unit
     if isinstance(period, str) and (match := CALENDAR_PERIOD.fullmatch(period)):
         count, unit = match[1] or 1, match[2]
@@ -71,14 +74,14 @@ def given_period(period: float | str, dated: bool, time_unit: str) -> Period:
     if days > 100 * DAYS["year"] or abs(length - round(length)) > 0.01 * length:
         raise InputError(
             f"{float(count):g} {unit}s is not a period that dates can have",
-            key="period",
+            key=key,
             hint="Write it like `week` or `10 days`.",
         )
     return Period(round(length), "month" if in_months else "day")
 
 
 def commonest_spacing(times: NDArray) -> Period:
-    """Of distinct, sorted times; the shortest where several are as common."""
+    """The commonest spacing of distinct, sorted times; the shortest where several are as common."""
     if times.dtype.kind != "M":
         gaps = np.sort(np.diff(times)) if len(times) > 1 else np.ones(1)
         ends = np.searchsorted(gaps, gaps * (1 + _SLACK), side="right")
@@ -107,4 +110,5 @@ def period_starts(times: NDArray, period: Period, weeks: str) -> NDArray:
 
 
 def show(time: float | np.datetime64) -> str:
+    """A time or value as messages and tables write it."""
     return str(time) if isinstance(time, np.datetime64) else f"{time:.15g}"

@@ -1,195 +1,223 @@
-"""One pass over a table that keeps the time and value of the rows that a study asks for."""
+"""The rows that a study asks for with `where`, and an account of those that are left out."""
 
 import re
-from array import array
 from collections import defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass, field
-from functools import lru_cache
-from operator import itemgetter
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
 
 from identiflow.data import limits
-from identiflow.data.cells import counted, fold, is_missing, is_total, listing, quoted
+from identiflow.data.cells import comparable, quoted
+from identiflow.data.dates import date_readings
 from identiflow.data.numbers import readings
-from identiflow.data.source import Cell, Source
-from identiflow.data.table import Table, time_columns
+from identiflow.data.scan import CodedColumn, RowKind, Scan
+from identiflow.data.source import Source
+from identiflow.data.table import Table
 from identiflow.data.times import shape_of
 from identiflow.errors import InputError, suggest
+from identiflow.prose import counted, listed
 
-_NUMBERED = re.compile(r"(?:day|dia|week|wk|w|ew|semana|sem|se)\.? ?([0-9]{1,3})")
-_REMEMBERED = 20_000  # distinct cells of a column that are kept to settle a doubt or to suggest a name
+CONTEXT = 20_000  # distinct cells of a column that are looked at to settle a doubt or to suggest a name
 
 
-@dataclass
+@dataclass(frozen=True)
 class Selection:
-    time_columns: list[int]
-    value_column: int | None
-    lines: "array[int]" = field(default_factory=lambda: array("q"))
-    labels: list[str] = field(default_factory=list)
-    values: list[str] = field(default_factory=list)
-    other_labels: set[str] = field(default_factory=set)  # of the rows that `where` left out
-    other_values: set[str] = field(default_factory=set)
-    skipped: list[int] = field(default_factory=list)  # totals, footnotes and repeated headers
-    undated: list[int] = field(default_factory=list)
+    """The rows of data that meet `where`, as indices into a scan, in the order of the file."""
+
+    scan: Scan
+    rows: NDArray[np.intp]
+    totals: NDArray[np.intp]  # the rows of totals that meet `where`
+    notes: list[str]
+    warnings: list[str]
+
+    def other_labels(self) -> list[str]:
+        """Time labels that only the other rows of data have."""
+        others = np.ones(len(self.scan.labels), bool)
+        others[self.scan.labels.codes[self.rows]] = False
+        return [self.scan.labels.cells[code] for code in np.flatnonzero(others)[:CONTEXT]]
 
 
-class _Condition:
-    """One entry of `where`. Remembers its verdicts, as a column repeats a few cells millions of times."""
-
-    def __init__(self, column: int, wanted: Cell | tuple[Cell, ...]) -> None:
-        self.column = column
-        self.wanted = wanted if isinstance(wanted, tuple) else (wanted,)
-        self.keys = {_comparable(cell) for cell in self.wanted}
-        self.verdicts: dict[str, bool] = {}
-
-    def holds(self, cells: list[str]) -> bool:
-        cell = cells[self.column]
-        verdict = self.verdicts.get(cell)
-        if verdict is None:
-            verdict = _comparable(cell) in self.keys
-            if verdict or len(self.verdicts) < _REMEMBERED:
-                self.verdicts[cell] = verdict
-        return verdict
-
-
-def _comparable(cell: Cell) -> str:
-    """Folded text, in which 2019.0 is 2019, and 05 is 5 as it is in YAML."""
-    return re.sub(r"^0*([0-9]+?)(\.0{1,2})?$", r"\1", fold(cell))
-
-
-def _label(cells: str | tuple[str, ...]) -> str:
-    """The time columns as one text; empty if all are missing."""
-    parts = [cells] if isinstance(cells, str) else cells
-    if all(map(is_missing, parts)):
-        return ""
-    if len(parts) == 1 and (numbered := _NUMBERED.fullmatch(fold(parts[0]))):
-        return numbered[1]
-    whole = r"^([0-9]{6,8})\.0$" if len(parts) == 1 else r"^([0-9]+)\.0$"
-    return " ".join(re.sub(whole, r"\1", part.strip()) or "(blank)" for part in parts)
-
-
-def _columns(table: Table, source: Source) -> tuple[list[int], int | None]:
-    times = [table.find(column, "time") for column in time_columns(source)]
-    value = None if source.value is None else table.find(source.value, "value")
-    missing = ["time"] * (not times) + ["value"] * (value is None and not source.line_list)
-    candidates = [index for index, name in enumerate(table.names) if name or not any(table.names)]
-    free = [index for index in candidates if index not in (*times, value)]
-    if missing and len(free) != len(missing):
-        raise InputError(
-            f"`{missing[0]}` must say which column holds the {missing[0]}s",
-            hint=f"The columns are {listing([table.label(index) for index in candidates], 30)}."
-            + (" If each row is one case, add `line_list: true`." if missing == ["value"] else ""),
+def select(scan: Scan, source: Source) -> Selection:
+    """Applies `where`, and sets aside totals, remarks and rows whose time is not known."""
+    columns = {name: scan.table.find(name, "where") for name in source.where}
+    masks = {name: _meeting(scan, column, source.wanted(name)) for name, column in columns.items()}
+    meeting = np.logical_and.reduce([np.ones(len(scan.lines), bool), *masks.values()])
+    rows = np.flatnonzero(meeting & (scan.kinds == RowKind.DATA))
+    if len(rows) > limits.ROWS:
+        raise InputError(f"more than {limits.ROWS:,} rows are selected", hint="Narrow `where`.")
+    labels = np.unique(scan.labels.codes[rows])
+    limits.check_times(len(labels), limits.LABELS)
+    unknown = np.isin(scan.labels.codes, _codes_for_no_time(scan.labels, labels, source)) & meeting
+    rows = rows[~unknown[rows]]
+    undated = unknown | (meeting & (scan.kinds == RowKind.UNDATED))
+    skipped = meeting & ~unknown & np.isin(scan.kinds, [RowKind.TOTAL, RowKind.REMARK])
+    _refuse_swapped(scan, np.flatnonzero(meeting)[:200])
+    if not len(rows):
+        raise _nothing_selected(scan, meeting)
+    notes, warnings = _left_out(scan, skipped, undated, rows[-1])
+    notes.insert(0, _described(scan, source))
+    for name, column in columns.items():
+        rest = np.logical_and.reduce(
+            [scan.kinds == RowKind.DATA, *(m for n, m in masks.items() if n != name)]
         )
-    times, value = times or free[:1], free[-1] if "value" in missing else value
-    if value in times:
-        raise InputError(f"`time` and `value` are both {table.label(value)}", hint="Name two columns.")
-    return times, value
+        for sentence, suspect in _near_misses(scan, column, rows, np.flatnonzero(rest & ~masks[name])):
+            (warnings if suspect else notes).append(sentence)
+    return Selection(scan, rows, np.flatnonzero(meeting & (scan.kinds == RowKind.TOTAL)), notes, warnings)
 
 
-def select(table: Table, source: Source) -> Selection:
-    found = Selection(*_columns(table, source))
-    conditions = [_Condition(table.find(column, "where"), wanted) for column, wanted in source.where.items()]
-    time_cells, width = itemgetter(*found.time_columns), len(table.names)
-    label_of, is_time = lru_cache(limits.TIMES)(_label), lru_cache(limits.TIMES)(shape_of)
-    shared: dict[str, str] = {}  # one copy of each text
-    for line, cells in table.rows():
-        if len(cells) != width and not _fit_to_header(table, line, cells, found.time_columns):
-            found.skipped.append(line)
-            continue
-        label = label_of(time_cells(cells))
-        value = "1" if found.value_column is None else cells[found.value_column].strip()
-        if conditions and not all([condition.holds(cells) for condition in conditions]):  # noqa: C419
-            if len(found.other_labels) < _REMEMBERED:
-                found.other_labels.add(label)
-            if len(found.other_values) < _REMEMBERED:
-                found.other_values.add(value)
-        elif is_time(label) or _holds_data(table, found, line, cells, label):
-            found.lines.append(line)
-            found.labels.append(label)
-            found.values.append(shared.setdefault(value, value))
-            if len(found.lines) > limits.ROWS:
-                raise InputError(f"more than {limits.ROWS:,} rows are selected", hint="Narrow `where`.")
-    _check_found(table, found, conditions)
+def _left_out(scan: Scan, skipped: NDArray, undated: NDArray, last: int) -> tuple[list[str], list[str]]:
+    """Notes and warnings on the rows of two masks. Footnotes under the `last` row of data are no loss."""
+    notes: list[str] = []
+    warnings: list[str] = []
+    if skipped.any() and not scan.table.wide:
+        below = np.flatnonzero(skipped[last:]) + last
+        values = [] if scan.value_column is None else scan.columns[scan.value_column].at(below)
+        lost = skipped[:last].sum() + sum(map(bool, values))
+        account = warnings if lost > limits.FEW_ROWS else notes
+        account.append(f"Skipped as totals or remarks: {_lines(scan.lines[skipped])}.")
+    if undated.any():
+        lines = _lines(scan.lines[undated])
+        warnings.append(f"{counted(int(undated.sum()), 'row')} without a time left out: {lines}.")
+    return notes, warnings
+
+
+def _meeting(scan: Scan, column: int, wanted: Collection[object]) -> NDArray[np.bool_]:
+    coded = scan.columns[column]
+    keys, present = set(map(comparable, wanted)), set(coded.comparables)
+    for cell in wanted:
+        if present and comparable(cell) not in present:
+            raise InputError(
+                f"no row has {quoted(cell)} in {scan.table.label(column)}",
+                key="where",
+                hint=suggest(cell, islice(filter(None, coded.cells), CONTEXT)),
+            )
+    return np.array([key in keys for key in coded.comparables], bool)[coded.codes]
+
+
+def _codes_for_no_time(column: CodedColumn, labels: NDArray, source: Source) -> list[int]:
+    """The labels that `missing` names. With `missing: [99]` for values, day 99 is still a day."""
+    codes = set(map(comparable, source.missing))
+    named = [label for label in labels.tolist() if codes and comparable(column.cells[label]) in codes]
+    if not named:
+        return []
+    numbers = {
+        label: found["."] for label in labels.tolist() if "." in (found := readings(column.cells[label]))
+    }
+    others = sorted(number for label, number in numbers.items() if label not in named)
+    if len(others) < 2:
+        return named
+    step = np.diff(others).max()
+    return [
+        label for label in named if not others[0] - step <= numbers.get(label, np.inf) <= others[-1] + step
+    ]
+
+
+def _refuse_swapped(scan: Scan, rows: NDArray) -> None:
+    def dated(cells: list[str]) -> bool:
+        return 2 * sum(bool(date_readings(c)) or shape_of(c) == "part" for c in cells) > len(cells)
+
+    if scan.value_column is None or len(scan.time_columns) > 1:
+        return
+    values, labels = scan.columns[scan.value_column].at(rows), scan.labels.at(rows)
+    if dated(values) and not dated(labels):
+        time, value = scan.table.key(scan.time_columns[0]), scan.table.key(scan.value_column)
+        raise InputError(
+            f"the time and value columns seem to be swapped: {scan.table.label(scan.value_column)} holds "
+            f"times such as {quoted(values[0])}",
+            line=int(scan.lines[rows[0]]),
+            hint=f"Use `time: {value!r}` and `value: {time!r}`.",
+        )
+
+
+def _nothing_selected(scan: Scan, meeting: NDArray[np.bool_]) -> InputError:
+    if meeting.any():
+        columns = listed([scan.table.label(column) for column in scan.time_columns], 5)
+        return InputError(f"no row has a time in {columns}", hint="Check `time` and `value`.")
+    if len(meeting):
+        return InputError("no row meets all the conditions at once", key="where", hint="Drop one of them.")
+    return InputError("there are no rows under the header", hint="Check that the file was saved whole.")
+
+
+def _near_misses(scan: Scan, column: int, kept: NDArray, dropped: NDArray) -> list[tuple[str, bool]]:
+    """A sentence for each dropped label that is spelled nearly like a kept one, and whether it seems a slip.
+
+    Niger and Nigeria have rows at the same times, but a misspelled label fills the gaps of the right one.
+    """
+    coded, times, found = scan.columns[column], scan.labels.codes, []
+    others = {coded.comparables[code]: code for code in np.unique(coded.codes[dropped])[:CONTEXT].tolist()}
+    for wanted in dict.fromkeys(map(comparable, coded.distinct(kept)[:20])):
+        bare = _letters(wanted)
+        alike = [other for other in others if re.findall(r"\d+", other) == re.findall(r"\d+", wanted)]
+        near = get_close_matches(wanted, alike, 3, 0.8) + [o for o in alike if bare and _letters(o) == bare]
+        for other in dict.fromkeys(near):
+            rows = dropped[coded.codes[dropped] == others.pop(other)]
+            sentence = (
+                f"`where` leaves out {quoted(coded.at(rows[:1])[0])} in {scan.table.label(column)} "
+                f"({_lines(scan.lines[rows])}), which is spelled nearly like what it keeps."
+            )
+            found.append(
+                (sentence, np.isin(times[rows], times[kept]).mean() < 0.5 or 2 * len(rows) < len(kept))
+            )
     return found
 
 
-def _fit_to_header(table: Table, line: int, cells: list[str], times: list[int]) -> bool:
-    """Pads or trims a row in place; False for a remark. Refuses a row whose cells may have slipped."""
-    width = len(table.names)
-    too_long = any(cell.strip() for cell in cells[width:]) and table.delimiter is not None
-    too_short = len(cells) < width and table.delimiter == " " and width > 2
-    if not (too_long or too_short):
-        cells[:] = (cells + [""] * width)[:width]
-        return True
-    dated = times[0] < len(cells) and shape_of(cells[times[0]])
-    if is_total(cells[0]) or not (dated or sum(bool(shape_of(cell)) for cell in cells) > 1):
-        return False
-    raise InputError(
-        f"the row has {counted(len(cells), 'cell')}, but the table has {counted(width, 'column')}",
-        line=line,
-        hint="Put quotation marks around a cell that holds the delimiter, and NA in an empty one.",
-    )
+def _letters(text: str) -> str:
+    """A label without its punctuation, and without a remark in brackets."""
+    return re.sub(r"\(.*\)|[\W_]", "", text)
 
 
-def _holds_data(table: Table, found: Selection, line: int, cells: list[str], label: str) -> bool:
-    """Sorts a row whose time cannot be read. True if it seems meant as data, and so must be complained of."""
-    filled = [cell for cell in cells if cell.strip()]
-    if not filled:
-        return False
-    if found.value_column is None:
-        remark = len(filled) == 1 and label[:1].isalpha() and (len(cells) > 1 or not re.search(r"\d", label))
-    else:
-        value = cells[found.value_column]
-        remark = not readings(value) and not (label[:1].isdigit() and not is_missing(value))
-    # "Total" in another column may be a category, so it excuses only a time without digits.
-    total = is_total(label) or (any(map(is_total, cells)) and not label[:1].isdigit())
-    total = total or any(is_total(cells[column]) for column in found.time_columns)
-    if remark or total or list(map(fold, cells)) == list(map(fold, table.names)):
-        found.skipped.append(line)
-    elif not label:
-        found.undated.append(line)
-    else:
-        return True
-    return False
+def _described(scan: Scan, source: Source) -> str:
+    note = f"Times come from {listed([scan.table.label(column) for column in scan.time_columns], 5)}"
+    if scan.value_column is not None:
+        note += f" and values from {scan.table.label(scan.value_column)}"
+    note = "Values come from the cells under those headers" if scan.table.wide else note
+    conditions = [f"{name} is {' or '.join(map(str, source.wanted(name)))}" for name in source.where]
+    return f"{note}, where {listed(conditions, 5)}." if conditions else f"{note}."
 
 
-def _check_found(table: Table, found: Selection, conditions: list[_Condition]) -> None:
-    for condition in (each for each in conditions if each.verdicts):
-        present = {_comparable(cell) for cell, verdict in condition.verdicts.items() if verdict}
-        for wanted in condition.wanted:
-            if _comparable(wanted) not in present:
-                raise InputError(
-                    f"no row has {quoted(wanted)} in {table.label(condition.column)}",
-                    key="where",
-                    hint=suggest(wanted, filter(None, map(str.strip, condition.verdicts))),
-                )
-    if found.lines:
-        return
-    if (found.skipped or found.undated) and not found.other_labels:
-        columns = listing([table.label(column) for column in found.time_columns])
-        raise InputError(f"no row has a time in {columns}", hint="Check `time` and `value`.")
-    if found.other_labels:
-        raise InputError("no row meets all the conditions at once", key="where", hint="Drop one of them.")
-    raise InputError("there are no rows under the header", hint="Check that the file was saved whole.")
+def _lines(lines: NDArray) -> str:
+    distinct = np.unique(lines).tolist()
+    return f"line{'s' * (len(distinct) > 1)} {listed([str(line) for line in distinct], 5)}"
 
 
-def cells_that_vary(table: Table, found: Selection, lines: Collection[int]) -> dict[int, list[str]]:
-    """The other columns in which these rows differ, with their distinct cells; the plainest first."""
+def check_one_table(scan: Scan, lines: NDArray) -> list[str]:
+    """Refuses rows that come from two tables, and returns a warning if headings stand between them."""
+    first, last = lines.min(), lines.max()
+    between = [each for each in scan.breaks if first < each.line < last]
+    for each in between:
+        if each.opens_table:
+            raise InputError(
+                f"a second table, {each.text}, begins here",
+                line=each.line,
+                hint="Keep one table with `window`, or save it in a file of its own. If the rows below "
+                "continue those above, delete the heading.",
+            )
+    headings = listed([f"{each.text} on line {each.line}" for each in between], 3)
+    return [f"The rows are read as one series, although {headings} may begin another."] if between else []
+
+
+def cells_that_vary(scan: Scan, lines: Collection[int]) -> dict[int, list[str]]:
+    """The other columns in which these lines differ, with their distinct cells; the plainest first."""
     seen: dict[int, dict[str, None]] = defaultdict(dict)
     last = max(lines)
-    for line, cells in table.rows():
-        if line in lines:
-            for column, cell in enumerate(cells[: len(table.names)]):
-                seen[column][cell.strip()] = None
-        if line >= last:
+    for line, cells in scan.table.rows():
+        if line > last:
             break
-    used = (*found.time_columns, found.value_column)
+        if line in lines:
+            for column, cell in enumerate(cells[: len(scan.table.names)]):
+                seen[column][cell.strip()] = None
+    used = (*scan.time_columns, scan.value_column)
     varying = {column: list(cells) for column, cells in seen.items() if len(cells) > 1 and column not in used}
     return dict(sorted(varying.items(), key=lambda item: (all(map(shape_of, item[1])), len(item[1]))))
 
 
 def describe_varying(table: Table, varying: dict[int, list[str]]) -> str:
+    """The columns from `cells_that_vary`, each with a few of its cells, for a message."""
     parts = [
-        f"{table.label(c)} ({listing([quoted(cell) for cell in cells], 3)})" for c, cells in varying.items()
+        f"{table.label(c)} ({listed([quoted(cell) for cell in cells], 3)})" for c, cells in varying.items()
     ]
-    return listing(parts, 4)
+    return listed(parts, 4)

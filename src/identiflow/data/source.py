@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import zoneinfo
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StrictInt, field_validator, model_validator
@@ -47,7 +48,8 @@ class Source(BaseModel):
     time: Column | Annotated[tuple[Column, ...], Field(min_length=1, max_length=3)] | None = Field(
         None,
         description="The column of times, by name or by position from 1; or [year, week], [year, month] or "
-        "[year, month, day]. May be left out of a two-column file.",
+        "[year, month, day]; or `columns` if the headers are the times. "
+        "May be left out of a two-column file.",
     )
     value: Column | None = Field(
         None,
@@ -80,6 +82,11 @@ class Source(BaseModel):
     duplicates: Literal["refuse", "sum"] = Field(
         "refuse", description="What to do with rows that have the same time."
     )
+    sum_by: Annotated[float, Field(gt=0)] | str | None = Field(
+        None,
+        description="Add rows up to a longer period, written like `period`. One that the rows do not wholly "
+        "cover is missing.",
+    )
     absent: Literal["missing", "zero"] = Field(
         "missing", description="What a period without a row means; some files leave out those without cases."
     )
@@ -89,15 +96,26 @@ class Source(BaseModel):
         "the values at odds with the rest as missing, or keep them as they are.",
     )
     missing: tuple[Cell, ...] = Field(
-        (), description="Further codes that mean 'not reported', such as -999, beside blanks and NA."
+        (),
+        description="Further codes that mean 'not reported', such as -999, beside blanks and NA. A row with "
+        "such a time is left out.",
+    )
+    zero: tuple[Cell, ...] = Field((), description="Codes that mean 0, such as '-', or '' for a blank.")
+    fill_down: tuple[Column, ...] | None = Field(
+        None,
+        description="Columns whose label or time is written once and holds for the blank cells below it. "
+        "Default: those that leave no doubt.",
     )
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="Order of day, month and year, where dates such as 01/02/2024 leave it open."
     )
-    time_format: Literal["number", "date", "week", "month", "year", "excel"] | None = Field(
+    time_format: Literal["number", "date", "week", "month", "year", "excel", "unix"] | None = Field(
         None,
         description="What numeric times are, where that is open: model time, dates (20240131), weeks "
-        "(202405), months (202401), years (2024) or Excel's day numbers (45322).",
+        "(202405), months (202401), years (2024), Excel's day numbers (45322) or Unix times (1706659200).",
+    )
+    time_zone: str | None = Field(
+        None, description="The zone, such as Asia/Taipei, in which instants in UTC or Unix times are dated."
     )
     time_unit: Literal["day", "week", "month", "year"] | None = Field(
         None, description="The unit of numeric times, and of their window and period, if not the model's."
@@ -117,10 +135,17 @@ class Source(BaseModel):
         None, description="Text encoding, such as utf-8, cp1252 or big5. Default: detected."
     )
     sheet: Column | None = Field(
-        None, description="The sheet of a workbook, or the object in an R or MATLAB file, if it has several."
+        None,
+        description="The sheet of a workbook, the file in a zip archive, or the object in an R, MATLAB or "
+        "JSON file, if there are several.",
     )
 
-    @field_validator("period")
+    def wanted(self, column: Column) -> tuple[Cell, ...]:
+        """The cells that `where` keeps in one of its columns."""
+        cells = self.where[column]
+        return cells if isinstance(cells, tuple) else (cells,)
+
+    @field_validator("period", "sum_by")
     @classmethod
     def _is_period(cls, period: float | str | None) -> float | str | None:
         if isinstance(period, str) and not CALENDAR_PERIOD.fullmatch(period):
@@ -128,6 +153,13 @@ class Source(BaseModel):
                 "must be a positive number, day, week, month, year, or a multiple like '2 weeks'"
             )
         return period
+
+    @field_validator("time_zone")
+    @classmethod
+    def _is_time_zone(cls, zone: str | None) -> str | None:
+        if zone is not None and zone not in zoneinfo.available_timezones():
+            raise ValueError("is not a time zone; write it like Asia/Taipei, America/Lima or UTC")
+        return zone
 
     @field_validator("encoding")
     @classmethod
@@ -143,4 +175,10 @@ class Source(BaseModel):
     def _line_list_has_no_values(self) -> Self:
         if self.line_list and (self.value is not None or self.counts != "new"):
             raise ValueError("a line list is counted by rows, so it takes neither `value` nor `counts`")
+        return self
+
+    @model_validator(mode="after")
+    def _codes_have_one_meaning(self) -> Self:
+        for code in set(self.zero) & set(self.missing):
+            raise ValueError(f"'{code}' cannot be both in `zero` and in `missing`")
         return self

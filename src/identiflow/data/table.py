@@ -1,37 +1,65 @@
-"""A file as rows of text under a header, wherever on the page the header is."""
+"""A file of any format as rows of text under a header."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
-from identiflow.data.cells import fold, listing, quoted
+from identiflow.data.cells import fold, quoted
 from identiflow.data.source import Column, Source
-from identiflow.data.times import shape_of
 from identiflow.errors import InputError, suggest
+from identiflow.prose import listed
 
 Row = tuple[int, list[str]]  # line number and cells
 SAMPLE_ROWS = 200
 
 
+class Merge(NamedTuple):
+    """A cell of a sheet that spans the lines from `first` to `last` of one column, counted from 0."""
+
+    column: int
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """What the stored type of a column says that its text does not. It matters only if the column is used."""
+
+    time_unit: str | None = None  # of a duration
+    warning: str | None = None  # the end of a sentence that begins with the column's name
+    question: InputError | None = None  # to be answered before the column can give times
+
+
 @dataclass(frozen=True)
 class Table:
-    """Rows are read afresh on each call, so a large file is never held in memory."""
+    """Named columns of text. Rows are read afresh on each call, so a large text file is never held whole."""
 
     names: list[str]  # "" where a column has none
     rows: Callable[[], Iterator[Row]]
     notes: list[str] = field(default_factory=list)
     delimiter: str | None = None
+    titles: Collection[str] = ()  # the folded cells above the header
+    merged: Sequence[Merge] = ()
+    caveats: Mapping[int, Caveat] = field(default_factory=dict)  # by column
+    wide: bool = False  # whether each line of the file gave a row for each of its times
 
-    def sample(self) -> list[list[str]]:
-        return [cells for _, cells in islice(self.rows(), SAMPLE_ROWS)]
+    def sample(self, size: int = SAMPLE_ROWS) -> list[list[str]]:
+        """The cells of the first rows, each cut or padded to the width of the header."""
+        width = len(self.names)
+        return [(cells + [""] * width)[:width] for _, cells in islice(self.rows(), size)]
+
+    def key(self, index: int) -> Column:
+        """How a study names a column: by its name if no other has it, or else by its position."""
+        name = self.names[index]
+        return name if name and self.names.count(name) == 1 else index + 1
 
     def label(self, index: int) -> str:
+        """How a message names a column."""
         return quoted(self.names[index]) if self.names[index] else f"column {index + 1}"
 
     def find(self, column: Column, key: str) -> int:
-        """The index of a column given by name, or by position from 1."""
+        """The index of a column given by name, or by position from 1, under the study's `key`."""
         name = str(column)
         if isinstance(column, int) and 1 <= column <= len(self.names):
             return column - 1
@@ -40,7 +68,7 @@ class Table:
         if len(found) == 1:
             return found[0]
         if found:
-            positions = listing([str(index + 1) for index in found])
+            positions = listed([str(index + 1) for index in found], 5)
             raise InputError(
                 f"columns {positions} are all called {quoted(name)}",
                 key=key,
@@ -57,98 +85,35 @@ class Table:
 
 
 def time_columns(source: Source) -> tuple[Column, ...]:
+    """The columns that `time` names, however many."""
     return source.time if isinstance(source.time, tuple) else () if source.time is None else (source.time,)
 
 
 def names_wanted(source: Source) -> set[str]:
+    """The folded names that the header must hold."""
     columns = (*time_columns(source), source.value, *source.where)
     return {fold(column) for column in columns if isinstance(column, str) and not column.isdecimal()}
 
 
-def locate_table(
-    rows: Callable[[], Iterator[Row]],
-    source: Source,
-    notes: list[str],
-    delimiter: str | None = None,
-    comments: Sequence[Row] = (),
-    row_names: bool = False,
-) -> Table:
-    """Finds the header among titles and comments. `row_names`: whether R may have written the file."""
-    sample = list(
-        islice(((line, cells) for line, cells in rows() if any(map(str.strip, cells))), SAMPLE_ROWS)
-    )
-    if not sample:
-        raise InputError("there are no rows", hint="Check that the file was saved or downloaded whole.")
-    header = _named_header([*sample, *comments], names_wanted(source)) or _header_above_data(sample, comments)
-    top, names = header or (0, [])
-    names = [" ".join(name.split()) for name in names]
-    body = [cells for line, cells in sample if line > top]
-    if not header:
-        first = _first_data_row(sample)
-        # A row as wide as the data, just above them, is data with a slip: it must be refused, not skipped.
-        while first and _filled(sample[first - 1][1]) == len(sample[first][1]):
-            first -= 1
-        top = sample[first][0] - 1
-    width = Counter(map(len, body)).most_common(1)[0][0] if body else len(names)
-    skip = 0
-    if header and row_names and width == len(names) + 1 and any(cells[-1].strip() for cells in body):
-        skip = int(all(cells[0].isdecimal() for cells in body))
-        names = names if skip else ["", *names]
-        notes = [*notes, "The first column holds R's row names" + (", and is not counted." if skip else ".")]
-    if not header or top > 1:
-        place = (
-            f"The header is on line {top}."
-            if header
-            else f"There is no header: data start on line {top + 1}."
+def choose_table(tables: dict[str, Table], source: Source, order: list[str]) -> Table:
+    """The table that `sheet` gives, by name or by place in `order`, or else the one with the columns."""
+    if not tables:
+        raise InputError("the file holds no table", hint="Export the times and values as CSV.")
+    if source.sheet is not None:
+        for position, name in enumerate(order, 1):
+            if name in tables and fold(source.sheet) == fold(name):
+                return tables[name]
+            if name in tables and str(source.sheet) == str(position) and str(position) not in order:
+                return tables[name]
+        raise InputError(
+            f"there is no table {quoted(source.sheet)}", key="sheet", hint=suggest(source.sheet, tables)
         )
-        notes = [*notes, place]
-
-    def below() -> Iterator[Row]:
-        return ((line, cells[skip:] if skip else cells) for line, cells in rows() if line > top)
-
-    return Table(names or [""] * width, below, notes, delimiter)
-
-
-def _named_header(rows: list[Row], wanted: set[str]) -> Row | None:
-    if not wanted:
-        return None
-    holders = [row for row in rows if wanted <= set(map(fold, row[1]))]
-    # A title such as "Cases by date" holds the names too, once it is split at its spaces.
-    width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
-    return min(holders, key=lambda row: (abs(len(row[1]) - width), row[0]), default=None)
-
-
-def _first_data_row(sample: list[Row]) -> int:
-    """The first row with a number or time in the first column that is mostly of those."""
-    width = Counter(len(cells) for _, cells in sample).most_common(1)[0][0]
-    for column in range(width):
-        filled = [len(cells) > column and bool(shape_of(cells[column])) for _, cells in sample]
-        if 2 * sum(filled) >= len(sample):
-            for index, (_, cells) in enumerate(sample):
-                if filled[index] and _filled(cells) >= min(width, 2):
-                    return index
-    return min(1, len(sample) - 1)
-
-
-def _filled(cells: list[str]) -> int:
-    return sum(bool(cell.strip()) for cell in cells)
-
-
-def _may_be_header(cells: list[str]) -> bool:
-    """Years may name columns, as may the 0, 1, … of pandas; other numbers mark a row of data with a slip."""
-    numbers = [cell.strip() for cell in cells if shape_of(cell)]
-    years = all(re.fullmatch(r"(19|20)\d\d", number) for number in numbers)
-    return not shape_of(cells[0]) and (years or numbers == [str(n) for n in range(len(cells) - 1)] != ["0"])
-
-
-def _header_above_data(sample: list[Row], comments: Sequence[Row]) -> Row | None:
-    first = _first_data_row(sample)
-    line, cells = sample[first]
-    above = [
-        row for row in sample[:first] if _filled(row[1]) >= min(len(cells), 2) and _may_be_header(row[1])
-    ]
-    if above:
-        return min(reversed(above), key=lambda row: abs(_filled(row[1]) - len(cells)))
-    if first == 0 and not any(map(shape_of, cells)):
-        return sample[0]
-    return next((row for row in reversed(comments) if row[0] < line and len(row[1]) == len(cells)), None)
+    wanted = names_wanted(source)
+    scores = {name: (len(wanted & set(map(fold, t.names))), len(t.names) > 1) for name, t in tables.items()}
+    best = [name for name, score in scores.items() if score == max(scores.values())]
+    if len(best) > 1:
+        raise InputError(
+            f"the file holds several tables: {listed([quoted(name) for name in best], 12)}",
+            hint=f"Choose one, as in `sheet: {quoted(best[0])}`.",
+        )
+    return tables[best[0]]

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 
@@ -10,15 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from identiflow.data import weeks
-from identiflow.data.cells import fold, listing, quoted, unit_named
-from identiflow.data.dates import YEARS, YearPart, date_readings, parse_dates, year_part
+from identiflow.data.calendar_numbers import NUMBERED, kind_of_numbers, numbered_days, with_lost_zeros
+from identiflow.data.cells import fold, quoted, unit_named
+from identiflow.data.dates import YEARS, YearPart, date_readings, days_covered, parse_dates, year_part
+from identiflow.data.months import in_one_language
 from identiflow.data.numbers import parse_numbers, readings
 from identiflow.data.source import Moment, Source
 from identiflow.errors import InputError
+from identiflow.prose import counted, listed
 
 _YEAR_ENDS = (12, 52, 53, 365, 366)  # in months, weeks and days
-_EXCEL_EPOCH = date(1899, 12, 30)
-_EXCEL_DAYS = (61, 110_000)  # Excel counts a 29 February 1900, so earlier numbers are a day out
 _SPELLINGS = (
     "Times are numbers, dates (2024-01-31, 31 Jan 2024), weeks (2024-W05, 202405) or months (2024-01)."
 )
@@ -29,7 +30,7 @@ class Times:
     """One time a row: floats, or `datetime64[D]` (a week, month or year stands at its first day)."""
 
     values: NDArray
-    kind: str  # number, date, week, month or year
+    kind: str  # number, date, range (of dates), week, month or year
     date_order: str | None = None
     weeks: str = "iso"
     notes: list[str] = field(default_factory=list)
@@ -50,18 +51,26 @@ def parse_times(
     source: Source,
     context: Collection[str] = (),
     delimiter: str | None = None,
+    time_unit: str = "day",
 ) -> Times:
-    """Reads the labels of the selected rows. `context`, those of the other rows, may settle a doubt."""
-    first_line = dict(zip(reversed(labels), reversed(lines), strict=True))
-    first_line = {label: first_line[label] for label in dict.fromkeys(labels)}
-    kind = source.time_format or _kind(first_line, columns)
+    """Reads the labels of the selected rows, which come from the named `columns`.
+
+    `context`, the labels of the other rows, may settle a doubt. `time_unit` is the model's: years are plain
+    numbers to a model that runs in years.
+    """
+    first_line = _first_lines(labels, lines)
+    kind = _kind(first_line, columns, source, time_unit)
+    if kind in ("date", "part", "week", "month") and (
+        respelled := with_lost_zeros(first_line) | in_one_language(first_line)
+    ):
+        labels = [respelled.get(label, label) for label in labels]
+        first_line = _first_lines(labels, lines)
     if kind == "date":
-        dates, order, notes = parse_dates(first_line, source.date_order, context)
-        return Times(_spread(dates, labels), kind, order, source.weeks or "iso", notes)
+        return _dates(labels, first_line, source, context)
     if kind in ("part", "week", "month"):
         parts = {label: _year_part(label, line) for label, line in first_line.items()}
         known = [*parts.values(), *filter(None, map(year_part, context))]
-        if (_unit(known, first_line, columns) if kind == "part" else kind) == "week":
+        if (_unit(known, first_line, columns, source) if kind == "part" else kind) == "week":
             return _weeks([parts[label] for label in labels], lines, known, labels[0], columns, source)
         months = {label: _month(part, first_line[label]) for label, part in parts.items()}
         return Times(_spread(months, labels), "month", notes=["Times are calendar months."])
@@ -73,10 +82,28 @@ def parse_times(
         if not source.time_format and max(numbers.values()) in _YEAR_ENDS:
             _refuse_restart([(0, numbers[label]) for label in labels], lines, _YEAR_ENDS)
         return Times(np.array([numbers[label] for label in labels]), kind, notes=notes)
-    days = {label: _numbered_day(number, kind, first_line[label]) for label, number in numbers.items()}
-    what = "years" if kind == "year" else "Excel's day numbers"
-    notes = [f"Times are {what}: {labels[0]} is {days[labels[0]]}."]
-    return Times(_spread(days, labels), "year" if kind == "year" else "date", notes=notes)
+    days = numbered_days(numbers, kind, first_line, source.time_zone)
+    notes = [f"Times are {NUMBERED[kind]}: {labels[0]} is {days[labels[0]]}."]
+    kind = "year" if kind == "year" else "date"
+    return Times(_spread(days, labels), kind, weeks=source.weeks or "iso", notes=notes)
+
+
+def _first_lines(labels: Sequence[str], lines: Sequence[int]) -> dict[str, int]:
+    first_line = dict(zip(reversed(labels), reversed(lines), strict=True))
+    return {label: first_line[label] for label in dict.fromkeys(labels)}
+
+
+def _dates(labels: Sequence[str], lines: dict[str, int], source: Source, context: Collection[str]) -> Times:
+    dates, order, notes = parse_dates(lines, source.date_order, context)
+    lengths = {label: days_covered(label, order) for label in lines}
+    usual = Counter(lengths.values()).most_common(1)[0][0]
+    # Months differ in length by themselves.
+    odd = [quoted(label) for label, days in lengths.items() if days != usual and min(days, usual) < 28]
+    warnings = (
+        [f"Unlike most rows, these do not cover {counted(usual, 'day')}: {listed(odd, 5)}."] if odd else []
+    )
+    kind = "range" if usual > 1 else "date"
+    return Times(_spread(dates, labels), kind, order, source.weeks or "iso", notes, warnings)
 
 
 def _spread(dates: dict[str, date], labels: Sequence[str]) -> NDArray:
@@ -84,25 +111,19 @@ def _spread(dates: dict[str, date], labels: Sequence[str]) -> NDArray:
     return np.fromiter(map(days.__getitem__, labels), np.int64, len(labels)).astype("datetime64[D]")
 
 
-def _kind(lines: dict[str, int], columns: Sequence[str]) -> str:
-    shapes = Counter(map(shape_of, lines))
-    del shapes[None]
-    if not shapes:
-        label, line = next(iter(lines.items()))
-        raise InputError(f"{quoted(label)} is not a time", line=line, hint=_SPELLINGS)
-    shape = shapes.most_common(1)[0][0]
-    if shape != "number":
-        return str(shape)
-
-    def mostly(test: Iterable[object]) -> bool:  # so that one slip does not turn dates into numbers
-        return 2 * sum(map(bool, test)) > len(lines)
-
-    if mostly(re.fullmatch(r"\d{8}", label) and date_readings(label) for label in lines):
-        return "date"
-    if mostly(re.fullmatch(r"(19|20)\d{4}", label) and year_part(label) for label in lines):
-        return "part"
-    in_living_memory = (20_000 < readings(label).get(".", 0) < 60_000 for label in lines)
-    return "excel" if unit_named(columns[0]) == "date" and mostly(in_living_memory) else "number"
+def _kind(lines: dict[str, int], columns: Sequence[str], source: Source, time_unit: str) -> str:
+    shapes = {label: shape_of(label) for label in lines}
+    commonest = Counter(filter(None, shapes.values())).most_common(1)
+    for label, line in lines.items():
+        if not commonest:
+            raise InputError(f"{quoted(label)} is not a time", line=line, hint=_SPELLINGS)
+        if not shapes[label] and not re.search(r"\d", label):
+            hint = f"If the time of this row is not known, leave it out with `missing: [{quoted(label)}]`."
+            raise InputError(f"{quoted(label)} is not a time", line=line, hint=hint)
+    shape = commonest[0][0]
+    return source.time_format or (
+        kind_of_numbers(lines, columns[0], source, time_unit) if shape == "number" else shape
+    )
 
 
 def _year_part(label: str, line: int) -> YearPart:
@@ -111,7 +132,7 @@ def _year_part(label: str, line: int) -> YearPart:
     raise InputError(f"{quoted(label)} is not a week or month of a year", line=line, hint=_SPELLINGS)
 
 
-def _unit(parts: list[YearPart], lines: dict[str, int], columns: Sequence[str]) -> str:
+def _unit(parts: list[YearPart], lines: dict[str, int], columns: Sequence[str], source: Source) -> str:
     spelled = {part.unit for part in parts[: len(lines)] if part.unit}
     if len(spelled) > 1:
         raise InputError("the times mix weeks and months", hint="Keep one kind of row with `where`.")
@@ -123,7 +144,7 @@ def _unit(parts: list[YearPart], lines: dict[str, int], columns: Sequence[str]) 
         return "week"
     if any(number == 12 and (year + 1, 1) in present for year, number in present):
         return "month"
-    if len(columns) == 2:
+    if len(columns) == 2 or source.weeks:
         return "week"
     label, line = next(iter(lines.items()))
     raise InputError(
@@ -139,15 +160,6 @@ def _month(part: YearPart, line: int | None) -> date:
             f"there is no month {part.number}", line=line, hint="For weeks, add `time_format: week`."
         )
     return date(part.year, part.number, 1)
-
-
-def _numbered_day(number: float, kind: str, line: int) -> date:
-    if kind == "year" and number.is_integer() and int(number) in YEARS:
-        return date(int(number), 1, 1)
-    if kind == "excel" and _EXCEL_DAYS[0] <= number <= _EXCEL_DAYS[1]:
-        return _EXCEL_EPOCH + timedelta(int(number))
-    what = "a year" if kind == "year" else "one of Excel's day numbers"
-    raise InputError(f"{number:g} is not {what}", line=line, hint="Mend the cell, or change `time_format`.")
 
 
 def _refuse_restart(parts: list[tuple[int, float]], lines: Sequence[int], last: Collection[int]) -> None:
@@ -199,7 +211,7 @@ def _weeks(
         "week",
         weeks=system,
         notes=[f"Times are {weeks.SYSTEMS[system]}, as {reason}: {first}."],
-        warnings=[f"Weeks at New Year are filed under the wrong year: {listing(moves)}."] if moves else [],
+        warnings=[f"Weeks at New Year are filed under the wrong year: {listed(moves, 5)}."] if moves else [],
     )
 
 
@@ -222,6 +234,9 @@ def span_of(moment: Moment, times: Times) -> tuple[float, float] | tuple[np.date
             return np.datetime64(start), np.datetime64(start + timedelta(6))
         raise InputError(f"{part.year} has no week {part.number} in {weeks.SYSTEMS[times.weeks]}")
     elif re.fullmatch("[0-9]{4}", text) and int(text) in YEARS:
+        if times.kind == "week":  # week 1 may start in December
+            first, last = weeks.year_of_weeks(int(text), times.weeks)
+            return np.datetime64(first), np.datetime64(last)
         return _days_of(np.datetime64(text, "Y"))
     raise InputError(
         f"{quoted(text)} is not a date, but the file's times are",

@@ -16,10 +16,16 @@ SYSTEMS = {
 
 
 def week_start(week: YearPart, system: str) -> date | None:
-    """None if the year has no such week."""
+    """The first day of a week, or None if its year has no such week in this system."""
     if not 1 <= week.number <= Year(week.year, _EPIWEEKS[system]).totalweeks():
         return None
     return Week(week.year, week.number, _EPIWEEKS[system]).startdate()
+
+
+def year_of_weeks(year: int, system: str) -> tuple[date, date]:
+    """The first day of a year's week 1 and the last day of its last week."""
+    weeks = Year(year, _EPIWEEKS[system])
+    return weeks.startdate(), weeks.enddate()
 
 
 def shown_system(weeks: Collection[YearPart]) -> tuple[str, str] | None:
@@ -46,10 +52,8 @@ def misfiled(weeks: Sequence[YearPart]) -> dict[int, YearPart]:
     """
     runs = [list(rows) for _, rows in groupby(range(len(weeks)), key=weeks.__getitem__)]
     places = [52.18 * weeks[run[0]].year + weeks[run[0]].number for run in runs]
-    steps = [abs(after - before) for before, after in pairwise(places)]
-    if sum(step < 2.5 for step in steps) < 0.6 * len(steps):
-        return {}
     moved: dict[int, YearPart] = {}
+    mended = places.copy()
     for index, run in enumerate(runs):
         week = weeks[run[0]]
         shift = {1: 1, 52: -1, 53: -1}.get(week.number)
@@ -60,7 +64,10 @@ def misfiled(weeks: Sequence[YearPart]) -> dict[int, YearPart]:
             and any(abs(place - places[index] - 52.18 * shift) < 2.5 for place in neighbours)
         ):
             moved |= dict.fromkeys(run, week._replace(year=week.year + shift))
-    return moved
+            mended[index] += 52.18 * shift
+    steps = [after - before for before, after in pairwise(mended)]
+    in_order = max(sum(0 < direction * step < 2.5 for step in steps) for direction in (1, -1))
+    return moved if in_order >= 0.6 * len(steps) else {}
 
 
 def restart(parts: Sequence[tuple[int, float]], last: Collection[int]) -> int | None:

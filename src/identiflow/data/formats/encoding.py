@@ -2,9 +2,9 @@
 
 import codecs
 from collections.abc import Collection
-from pathlib import Path
 
 from identiflow.data.cells import fold
+from identiflow.data.formats.content import Content
 from identiflow.errors import InputError
 
 _BLOCK = 1 << 20
@@ -19,10 +19,9 @@ _LEGACY = ("cp1252", "cp850", "mac_roman", "cp1250", "cp1251", "cp1253", "cp1254
 _LEGACY_ASIAN = ("cp950", "gb18030", "cp932", "cp949")
 
 
-def detect_encoding(path: Path, words: Collection[str]) -> tuple[str, bool]:
+def detect_encoding(content: Content, words: Collection[str]) -> tuple[str, bool]:
     """The encoding, and whether it is a guess. `words` are names that the text is known to hold."""
-    with path.open("rb") as file:
-        head = file.read(4096)
+    head = content.head()
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding, False
@@ -30,13 +29,13 @@ def detect_encoding(path: Path, words: Collection[str]) -> tuple[str, bool]:
         even, odd = head[0::2].count(0), head[1::2].count(0)
         if max(even, odd) > len(head) / 8 and min(even, odd) < len(head) / 50:
             return ("utf-16-be" if even > odd else "utf-16-le"), False
-        raise InputError("this is not a text file", hint="Save the table as CSV, xlsx, MATLAB or R data.")
-    foreign = _first_block_not_utf8(path)
+        raise InputError("this is not a text file", hint="Save the table as CSV or as a workbook.")
+    foreign = _first_block_not_utf8(content)
     return ("utf-8", False) if foreign is None else (_code_page(foreign, words), True)
 
 
-def _first_block_not_utf8(path: Path) -> bytes | None:
-    with path.open("rb") as file:
+def _first_block_not_utf8(content: Content) -> bytes | None:
+    with content.open() as file:
         while block := file.read(_BLOCK) + file.readline(_BLOCK):
             try:
                 block.decode()

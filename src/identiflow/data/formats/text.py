@@ -5,13 +5,15 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from io import TextIOWrapper
 from itertools import chain, islice
-from pathlib import Path
 
 from identiflow.data import limits
-from identiflow.data.encoding import detect_encoding
+from identiflow.data.formats.content import Content
+from identiflow.data.formats.encoding import detect_encoding
+from identiflow.data.header import locate_table, rows_above_footnotes
 from identiflow.data.source import Source
-from identiflow.data.table import SAMPLE_ROWS, Row, Table, locate_table, names_wanted
+from identiflow.data.table import SAMPLE_ROWS, Row, Table, names_wanted
 from identiflow.data.times import shape_of
 from identiflow.errors import InputError
 
@@ -22,16 +24,14 @@ _COMMENT = re.compile(r"\s*(#(?!N/[AD])|%|//)")
 _WORD = re.compile(r'"([^"]*)"|([^ \t\r\n]+)')
 
 
-def read_text(path: Path, source: Source) -> Table:
-    limits.check_size(path.stat().st_size, limits.TEXT_BYTES)
+def read_text(content: Content, source: Source) -> Table:
+    """The table in a text file, whose encoding and delimiter are detected unless `source` gives them."""
     words = [*names_wanted(source), *(cell for cell in source.where.values() if isinstance(cell, str))]
-    encoding, guessed = (source.encoding, False) if source.encoding else detect_encoding(path, words)
-    head = list(islice(_lines(path, encoding), SAMPLE_ROWS))
-    if head and re.match(
-        r"\s*(<(!doctype|html|\?xml)|version https://git-lfs|\[?\s*\{)", head[0], re.IGNORECASE
-    ):
+    encoding, guessed = (source.encoding, False) if source.encoding else detect_encoding(content, words)
+    head = list(islice(_lines(content, encoding), SAMPLE_ROWS))
+    if head and re.match(r"\s*(<(!doctype|html|\?xml)|version https://git-lfs)", head[0], re.IGNORECASE):
         raise InputError(
-            "this is a web page, JSON or a pointer to a file, not a table",
+            "this is a web page or a pointer to a file, not a table",
             hint="Download the raw file, or export the table as CSV.",
         )
     declared = re.fullmatch(r'"?sep=(.)"?\s*', head[0]) if head else None  # Excel's own hint
@@ -53,7 +53,7 @@ def read_text(path: Path, source: Source) -> Table:
     if comments:
         notes.append("Comment lines were skipped.")
     return locate_table(
-        lambda: _split(_lines(path, encoding), delimiter),
+        lambda: _split(_lines(content, encoding), delimiter),
         source,
         notes,
         delimiter,
@@ -63,9 +63,9 @@ def read_text(path: Path, source: Source) -> Table:
     )
 
 
-def _lines(path: Path, encoding: str) -> Iterator[str]:
+def _lines(content: Content, encoding: str) -> Iterator[str]:
     try:
-        with path.open(encoding=encoding) as file:
+        with content.open() as raw, TextIOWrapper(raw, encoding) as file:
             while line := file.readline(limits.LINE_CHARACTERS):
                 if len(line) == limits.LINE_CHARACTERS:
                     raise InputError(f"a line is longer than the limit of {len(line):,} characters")
@@ -115,6 +115,7 @@ def _detect_delimiter(head: list[str]) -> str:
         rows: list[list[str]] = []
         with suppress(InputError):  # the sample may end inside a quoted cell
             rows.extend(cells for _, cells in _split(head, delimiter))
+        rows = rows[: rows_above_footnotes(rows)]
         widths = Counter(len(cells) for cells in rows if len(cells) > 1)
         if widths and 3 * widths.total() >= len(rows):
             width, count = widths.most_common(1)[0]
