@@ -16,8 +16,8 @@ from identiflow.analyses.fit.multistart import fit_starts, sample_starts
 from identiflow.analyses.ingest.simulate import with_simulated
 from identiflow.analyses.profile.intervals import summarise_profiles, trace_profiles
 from identiflow.analyses.streams import stream
-from identiflow.problem.problem import Problem
 from identiflow.study.ingest import ingest
+from identiflow.study.problem import problem_of
 from identiflow.study.scenario import build_scenario
 
 STARTS = 10
@@ -55,7 +55,7 @@ def covered(case: str, seed: int) -> pd.Series:
     model["parameters"]["kappa"]["range"][0] = lowest
     series = {"simulate": {"from": 1, "to": 150, "noise": noise}, "noise": noise["kind"]}
     scenario = build_scenario("main", {"seed": seed, "model": model, "data": {"cases": series}})
-    problem = Problem.of(scenario, with_simulated(scenario, ingest(scenario, {})))
+    problem = problem_of(scenario, with_simulated(scenario, ingest(scenario, {})))
     settings = scenario.analyses
     starts = fit_starts(problem, sample_starts(problem, STARTS, stream(seed, "fit")), settings.fit)
     traced = trace_profiles(problem, starts, problem.quantity_names, settings.profile, seed)

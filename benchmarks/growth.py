@@ -15,7 +15,7 @@ import numpy as np
 
 from benchmarks.ours import cache_with_engine_only
 from benchmarks.page import markdown_table, publish, seconds_text
-from benchmarks.problems import problem_of
+from benchmarks.problems import simulated_problem
 from benchmarks.timing import timed
 from identiflow.analyses.fit import multistart
 from identiflow.analyses.monte_carlo import errors as monte_carlo
@@ -92,7 +92,7 @@ def measure(label: str) -> list[str]:
 
     def prepare() -> tuple[Any, Any]:
         scenario = build_scenario("main", document())
-        problem = problem_of(scenario)
+        problem = simulated_problem(scenario)
         problem.quantities(problem.nominal)
         return scenario, problem
 

@@ -13,6 +13,7 @@ from identiflow.engine.system import System
 from identiflow.problem.problem import Problem
 from identiflow.study.ingest import ingest
 from identiflow.study.load import load_study
+from identiflow.study.problem import problem_of
 from identiflow.study.scenario import Scenario
 
 ROOT = Path(__file__).parent.parent
@@ -30,11 +31,11 @@ SCENARIOS = {
 
 def load_problem(name: str) -> Problem:
     study, scenario = SCENARIOS[name]
-    return problem_of(load_study(ROOT / study, "standard").scenarios[scenario])
+    return simulated_problem(load_study(ROOT / study, "standard").scenarios[scenario])
 
 
-def problem_of(scenario: Scenario) -> Problem:
-    return Problem.of(scenario, with_simulated(scenario, ingest(scenario, {})))
+def simulated_problem(scenario: Scenario) -> Problem:
+    return problem_of(scenario, with_simulated(scenario, ingest(scenario, {})))
 
 
 def export(name: str, problem: Problem) -> Case:
@@ -55,7 +56,7 @@ def export(name: str, problem: Problem) -> Case:
         times=[problem.observations.start, *series.times.tolist()],
         incidence=observable.kind == "incidence",
         observed=series.values.tolist(),
-        poisson=problem.noises[series.observable].kind == "poisson",
+        poisson=problem.objective.noises[series.observable].kind == "poisson",
         lower=scale.to_search(scale.lower).tolist(),
         upper=scale.to_search(scale.upper).tolist(),
         nominal=scale.to_search(problem.nominal).tolist(),

@@ -1,11 +1,11 @@
 from identiflow.analyses.design.fixed_set import smallest_fixed_set
 from identiflow.analyses.design.measurements import rank_measurements
 from identiflow.analyses.fit.multistart import best_point
-from identiflow.problem.problem import Problem
+from identiflow.study.problem import problem_of
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:
-    problem, settings = Problem.of(job.scenario, job.observations), job.scenario.analyses
+    problem, settings = problem_of(job.scenario, job.observations), job.scenario.analyses
     best = best_point(problem, job.starts)
     job.save(
         measurements=rank_measurements(problem, job.starts, settings.design.targets),

@@ -1,10 +1,10 @@
 from identiflow.analyses.fisher.information import analyse_fisher
 from identiflow.analyses.fit.multistart import best_point
-from identiflow.problem.problem import Problem
+from identiflow.study.problem import problem_of
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:
-    problem = Problem.of(job.scenario, job.observations)
+    problem = problem_of(job.scenario, job.observations)
     result = analyse_fisher(problem, best_point(problem, job.starts))
     job.save(
         result.summary,

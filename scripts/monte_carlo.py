@@ -3,11 +3,11 @@ import pandas as pd
 from identiflow.analyses.fit.multistart import best_point
 from identiflow.analyses.monte_carlo.errors import summarise_monte_carlo
 from identiflow.analyses.monte_carlo.replicates import Experiment, run_replicates
-from identiflow.problem.problem import Problem
+from identiflow.study.problem import problem_of
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:
-    problem = Problem.of(job.scenario, job.observations)
+    problem = problem_of(job.scenario, job.observations)
     best = best_point(problem, job.starts) if snakemake.input.starts else None
     experiment = Experiment.of(job.scenario, problem, best)
     parts = job.chunks(lambda: run_replicates(experiment, range(experiment.settings.replicates)))

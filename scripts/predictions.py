@@ -1,9 +1,9 @@
 from identiflow.analyses.predictions.forecasts import predict
-from identiflow.problem.problem import Problem
+from identiflow.study.problem import problem_of
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:
-    result = predict(job.scenario, Problem.of(job.scenario, job.observations), job.findings)
+    result = predict(job.scenario, problem_of(job.scenario, job.observations), job.findings)
     job.save(
         result.summary,
         predictions=result.bands,

@@ -1,9 +1,9 @@
 from identiflow.analyses.profile.intervals import profiled_quantities, summarise_profiles, trace_profiles
-from identiflow.problem.problem import Problem
+from identiflow.study.problem import problem_of
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:
-    problem, settings = Problem.of(job.scenario, job.observations), job.scenario.analyses.profile
+    problem, settings = problem_of(job.scenario, job.observations), job.scenario.analyses.profile
     quantities, seed = profiled_quantities(problem, settings), job.scenario.seed
     parts = job.chunks(lambda: trace_profiles(problem, job.starts, quantities, settings, seed))
     result = summarise_profiles(problem, job.starts, parts, settings, seed)

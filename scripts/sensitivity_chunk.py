@@ -3,10 +3,10 @@ import numpy as np
 from identiflow.analyses.sensitivity.indices import evaluate_design, sample_design
 from identiflow.analyses.streams import stream
 from identiflow.files import atomic
-from identiflow.problem.problem import Problem
+from identiflow.study.problem import problem_of
 from identiflow.workflow.job import running
 
 with running(snakemake) as job, atomic(snakemake.output[0]) as partial:
-    problem, settings = Problem.of(job.scenario, job.observations), job.scenario.analyses.sensitivity
+    problem, settings = problem_of(job.scenario, job.observations), job.scenario.analyses.sensitivity
     design = sample_design(problem, settings.samples, stream(job.scenario.seed, "sensitivity"))
     np.save(partial, evaluate_design(problem, design[job.share(len(design))]))

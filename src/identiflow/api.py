@@ -114,7 +114,7 @@ def read_results(folder: str | Path, table: str = "verdicts") -> pd.DataFrame:
 def _problem(study: str | Path, name: str | None, effort: Effort) -> tuple["Scenario", "Problem"]:
     from identiflow.analyses.ingest.simulate import with_simulated
     from identiflow.analyses.preflight import check_study
-    from identiflow.problem.problem import Problem
+    from identiflow.study.problem import problem_of
 
     checked = check_study(Path(study), effort)
     scenarios = checked.study.scenarios
@@ -128,7 +128,7 @@ def _problem(study: str | Path, name: str | None, effort: Effort) -> tuple["Scen
             "this scenario has only the structural step", file=study, hint="Add `fit` to `steps`."
         )
     _warn(checked.warnings, depth=4)
-    return scenarios[name], Problem.of(
+    return scenarios[name], problem_of(
         scenarios[name], with_simulated(scenarios[name], checked.observations[name])
     )
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from identiflow.analyses.ingest.simulate import with_simulated
-from identiflow.problem.problem import Problem
 from identiflow.study.ingest import ingest
+from identiflow.study.problem import problem_of
 from identiflow.study.scenario import build_scenario
 
 
@@ -17,7 +17,7 @@ def simulated():
         series = {"simulate": {"from": 1, "to": last, "noise": drawn}, "noise": noise}
         data = dict.fromkeys(observed or list(model["observables"])[:1], series)
         scenario = build_scenario("main", {"model": model, "data": data} | study)
-        return scenario, Problem.of(scenario, with_simulated(scenario, ingest(scenario, {})))
+        return scenario, problem_of(scenario, with_simulated(scenario, ingest(scenario, {})))
 
     return build
 
@@ -38,7 +38,7 @@ def regression(simulated):
         scenario, problem = simulated(model, {"sd": 1}, last=len(values), **(options or {}))
         spec = type(scenario.data["y"])(file="given", noise=noise)
         scenario = replace(scenario, data={"y": spec})
-        return scenario, Problem.of(scenario, problem.observations.with_values(np.array(values, dtype=float)))
+        return scenario, problem_of(scenario, problem.observations.with_values(np.array(values, dtype=float)))
 
     return build
 

@@ -46,7 +46,7 @@ def test_a_straight_line_has_the_least_squares_solution(regression, optimiser):
 def test_every_likelihood_is_minimised(regression, noise):
     _, problem = regression("a * exp(-b * t)", noise, values=Y, a=(1, 50, 500), b=(0.01, 0.1, 1))
     simplex = optimize.minimize(
-        lambda p: problem.objective(p[0] * np.exp(-p[1] * T)), [70, 0.09], method="Nelder-Mead", tol=1e-10
+        lambda p: problem.objective(p, p[0] * np.exp(-p[1] * T)), [70, 0.09], method="Nelder-Mead", tol=1e-10
     )
     assert multistart(problem).summary["objective"] == pytest.approx(simplex.fun, abs=1e-5)
 

@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from identiflow.engine.likelihood import objective
-from identiflow.problem.noise.numerics import build_likelihood, draw, information, standard_deviation
-from identiflow.problem.noise.spec import Noise
+from identiflow.problem.noise.registry import read_noise
+from identiflow.problem.objective import Objective
 from identiflow.problem.observations import Observations, ObservedSeries
 
 MEAN = np.array([0.02, 0.7, 3.0, 12.5, 40.0, 900.0, 2.0e6])
@@ -21,7 +20,7 @@ DISTRIBUTIONS = {
 
 
 def noise_of(kind, level=None):
-    noise = Noise(kind=kind, exponent=0.3 if kind == "power" else None)
+    noise = read_noise({"kind": kind, "exponent": 0.3 if kind == "power" else None})
     return noise.at_level(level) if level else noise
 
 
@@ -32,9 +31,11 @@ def log_density(kind, mean, level, values):
 
 def likelihood_of(**series):
     rows = [ObservedSeries(name, y, y, y, 1.0) for name, (y, _) in series.items()]
-    return build_likelihood(
-        Observations(0.0, tuple(rows)), {name: noise for name, (_, noise) in series.items()}
-    )
+    return Objective(Observations(0.0, tuple(rows)), {name: noise for name, (_, noise) in series.items()}, ())
+
+
+def objective(likelihood, predicted):
+    return likelihood(np.zeros(0), predicted)
 
 
 def values_for(kind):
@@ -57,7 +58,7 @@ def test_an_unknown_level_is_profiled_out(kind):
     )
     data = likelihood_of(y=(y, noise_of(kind)))
     assert objective(data, MEAN) == pytest.approx(best.fun, abs=1e-6)
-    assert data.level[0] == pytest.approx(np.exp(best.x), rel=1e-3)
+    assert data.best_levels(np.zeros(0), MEAN)[0] == pytest.approx(np.exp(best.x), rel=1e-3)
 
 
 def test_counts_without_overdispersion_reach_the_poisson_limit():
@@ -83,7 +84,7 @@ def test_each_series_has_its_own_noise():
 
 def test_series_weighted_by_their_means_share_one_sd():
     y, m = np.concatenate([COUNTS, 50 * COUNTS + 3]), np.concatenate([MEAN, 51 * MEAN])
-    data = likelihood_of(a=(y[:7], Noise(weight="mean")), b=(y[7:], Noise(weight="mean")))
+    data = likelihood_of(a=(y[:7], read_noise({"weight": "mean"})), b=(y[7:], read_noise({"weight": "mean"})))
     means = np.repeat([y[:7].mean(), y[7:].mean()], 7)
     sd = np.sqrt(np.mean((y - m) ** 2 / means) * means)
     assert objective(data, m) == pytest.approx(-2 * stats.norm(m, sd).logpdf(y).sum())
@@ -93,9 +94,10 @@ def test_series_weighted_by_their_means_share_one_sd():
 def test_draws_and_information_follow_the_distribution(kind):
     level = 3.0 if kind == "negative_binomial" else 0.2
     noise, mean = noise_of(kind, level), np.full(40_000, 25.0)
-    sample, distribution = draw(noise, mean, np.random.default_rng(0)), DISTRIBUTIONS[kind](25.0, level)
+    scatter = likelihood_of(y=(mean, noise)).scatter(np.zeros(0), np.zeros(0))["y"]
+    sample, distribution = scatter.draw(mean, np.random.default_rng(0)), DISTRIBUTIONS[kind](25.0, level)
     assert sample.mean() == pytest.approx(distribution.mean(), abs=4 * distribution.std() / 200)
     assert sample.std() == pytest.approx(distribution.std(), rel=0.025)
-    assert standard_deviation(noise, mean)[0] == pytest.approx(distribution.std(), rel=0.04)
+    assert scatter.standard_deviation(mean)[0] == pytest.approx(distribution.std(), rel=0.04)
     score = (log_density(kind, 25.001, level, sample) - log_density(kind, 24.999, level, sample)) / 0.002
-    assert information(noise, mean)[0] == pytest.approx(score.var(), rel=0.05)
+    assert np.sum(scatter.information(mean)["predicted"][:, 0] ** 2) == pytest.approx(score.var(), rel=0.05)

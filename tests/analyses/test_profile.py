@@ -138,7 +138,7 @@ def test_r0_is_profiled_like_a_parameter_with_or_without_a_formula(simulated, si
     _, problem = simulated(sir(), "poisson", last=40)
     np.testing.assert_allclose(limits(interval(profiles(problem), "R0")), expected, rtol=1e-4)
 
-    r0 = problem.reproduction_number
+    r0 = problem.reproduction_number(problem.sites[""])
     problem.computed["R0"] = SpectralRadius(
         problem.model, problem.names, r0.transmissions, r0.transitions, []
     )

@@ -17,6 +17,7 @@ from identiflow.problem.problem import Problem
 from identiflow.results import Findings
 from identiflow.study.ingest import ingest, remote_files
 from identiflow.study.load import load_study
+from identiflow.study.problem import problem_of
 from identiflow.study.scenario import Scenario
 
 STUDIES = Path(__file__).parents[2] / "config" / "studies"
@@ -82,6 +83,6 @@ def run(study, shared):
     def start(name, scenario, starts=20):
         chosen = study(name).scenarios[scenario]
         copies = {each: shared(f"downloads/{each.url.rpartition('/')[2]}") for each in remote_files(chosen)}
-        return Run(chosen, Problem.of(chosen, with_simulated(chosen, ingest(chosen, copies))), starts)
+        return Run(chosen, problem_of(chosen, with_simulated(chosen, ingest(chosen, copies))), starts)
 
     return start

@@ -9,7 +9,6 @@ from scipy.integrate import odeint
 
 from identiflow.analyses.sensitivity import indices as sensitivity
 from identiflow.analyses.streams import stream
-from identiflow.problem.noise.numerics import build_likelihood
 
 MODELS = ("full", "aquatic", "adult")
 
@@ -40,7 +39,7 @@ def replicates(experiment, count):
     problem = experiment.problem
     for number in range(count):
         counts = experiment.draw(problem.predict(problem.nominal), experiment.noises[0], stream(1, number))
-        yield counts, build_likelihood(problem.observations.with_values(counts), problem.noises)
+        yield counts, problem.objective.with_values(counts).likelihood
 
 
 def scipy_totals(point):

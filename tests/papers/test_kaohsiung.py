@@ -117,4 +117,6 @@ def test_larval_control_along_the_profile_of_xi(plausible, xi, percent):
 
 def test_simulated_cases_have_the_sd_of_the_real_fit(run):
     problem = run("kaohsiung_paper", "cases").problem
-    assert problem.noises["cases"].sd * np.sqrt(problem.observations.values.mean()) == approx(10.9, abs=0.005)
+    assert problem.objective.noises["cases"].sd * np.sqrt(problem.observations.values.mean()) == approx(
+        10.9, abs=0.005
+    )

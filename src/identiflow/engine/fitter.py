@@ -9,8 +9,8 @@ import numpy as np
 from identiflow.engine import LANES
 from identiflow.engine.box_qp import BoxQP
 from identiflow.engine.jit import Array, lanes
-from identiflow.engine.likelihood import Likelihood
-from identiflow.engine.optimiser import Fit, Penalty, Search, minimise
+from identiflow.engine.likelihood import CONSTANT, Likelihood, add_up, estimate_levels
+from identiflow.engine.optimiser import FAILED, Fit, Penalty, Search, minimise
 from identiflow.engine.scale import SearchScale
 from identiflow.engine.secant import Secant
 from identiflow.engine.solver import RTOL, Solver
@@ -19,10 +19,14 @@ Status = Literal["converged", "iteration_limit", "failed"]
 
 _STATUSES: tuple[Status, ...] = ("converged", "iteration_limit", "failed")
 NO_PENALTY = Penalty(0, 0.0, 0.0)
+# A likelihood with kinks is fitted with them rounded off to each of these widths in turn.
+_ROUNDINGS = (1.0, 0.1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7)
 
 
 @dataclass(frozen=True)
 class LocalFit:
+    """Where one run of the optimiser ended."""
+
     estimates: Array
     objective: float  # −2 log L; NaN if it failed
     predicted: Array
@@ -30,10 +34,19 @@ class LocalFit:
     iterations: int
 
 
+def profiled_objective(data: Likelihood) -> float:
+    """Give −2 log L with its constants at the cells, after setting each unknown level to its best value."""
+    estimate_levels(data)
+    return sum(add_up(data, kernel, 0, len(data.sizes)) for kernel in range(CONSTANT + 1))
+
+
 class Fitter:
+    """Runs local fits of one model within one box, to any data, and reuses its memory between them."""
+
     def __init__(self, solver: Solver, scale: SearchScale) -> None:
         self._solver, self._scale = solver, scale
-        n, (rows, directions) = len(scale.lower), solver.tangent.work.slopes.shape
+        n, rows = len(scale.lower), len(solver.tangent.work.slopes)
+        depends = np.vstack([np.ones((rows, n)), np.eye(n), np.ones(n)]).astype(bool)  # by cell and parameter
         vectors = (
             "lower",
             "upper",
@@ -50,9 +63,12 @@ class Fitter:
             exact_sensitivities=not solver.system.has_hidden_jumps,
             trials=lanes(n),
             scores=np.zeros(LANES),
-            predicted=np.zeros(rows + 1),
-            jacobian=np.zeros((rows + 1, directions)),
-            curvature=np.zeros(rows + 1),
+            centre=np.zeros(len(depends)),
+            starts=np.concatenate([[0], np.cumsum(depends.sum(axis=1))]),
+            columns=np.nonzero(depends)[1].copy(),
+            jacobian=np.zeros(depends.sum()),
+            force=np.zeros(len(depends)),
+            bend=np.zeros(len(depends)),
             quantity=lanes(2),
             directions=lanes(n),
             secant=Secant.of_size(n),
@@ -80,11 +96,18 @@ class Fitter:
             index, place = hold
             search.lower[index] = search.upper[index] = search.u[index] = place
         # Each fit estimates the noise from the same beginning, whatever was fitted before it.
-        own = data._replace(level=data.level.copy()) if len(data.unknown) else data
+        own = data._replace(cells=data.cells.copy())
         fit = Fit(self._solver.plain, self._solver.tangent, own, search, penalty)
-        objective, status, iterations = minimise(fit, rtol, tolerance, max_iterations, far)
-        predicted = (
-            search.predicted[:-1].copy() if math.isfinite(objective) else np.full_like(data.observed, np.nan)
-        )
-        outcome = _STATUSES[status] if math.isfinite(objective) else "failed"
-        return LocalFit(self._scale.to_natural(search.u), objective, predicted, outcome, iterations)
+        iterations = 0
+        for stage, width in enumerate(_ROUNDINGS if data.has_kinks else (0.0,)):
+            own.cells[-1] = width
+            status, taken = minimise(fit, rtol, tolerance, max_iterations - iterations, far and not stage)
+            iterations += taken
+            if status == FAILED or width < 0.1 * tolerance:
+                break
+        own.cells[: len(search.centre)], own.cells[-1] = search.centre, 0.0
+        objective = math.nan if status == FAILED else profiled_objective(own)
+        estimates, predicted = self._scale.to_natural(search.u), search.centre[: -len(search.u) - 1].copy()
+        if not math.isfinite(objective):
+            return LocalFit(estimates, math.nan, predicted * np.nan, "failed", iterations)
+        return LocalFit(estimates, objective, predicted, _STATUSES[status], iterations)

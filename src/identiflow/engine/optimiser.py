@@ -19,8 +19,16 @@ from identiflow.engine.integrator import (
     integrate,
     spread,
 )
-from identiflow.engine.jit import Array, call, compiled, copy, entry_point, fill, subroutine
-from identiflow.engine.likelihood import Likelihood, estimate_levels, misfit, objective, slope_and_curvature
+from identiflow.engine.jit import Array, Indices, call, compiled, copy, entry_point, fill, subroutine
+from identiflow.engine.likelihood import (
+    MISFIT,
+    TERMS,
+    VARYING,
+    Likelihood,
+    add_up,
+    estimate_levels,
+    half_gradient,
+)
 from identiflow.engine.secant import Secant, learn_from_step
 
 CONVERGED, ITERATION_LIMIT, FAILED = range(3)
@@ -56,10 +64,13 @@ class Search(NamedTuple):
     straight_trial: Array
     trials: Array  # by parameter and lane
     scores: Array  # of the trials
-    # These have a row for each observation, and a last one for the penalised quantity.
-    predicted: Array
+    # The cells that vary, as in `likelihood`: the predictions, the parameters and the penalised quantity.
+    centre: Array  # their values at u
+    starts: Indices  # where each one's entries begin in the next two, which hold their sparse Jacobian
+    columns: Indices
     jacobian: Array
-    curvature: Array
+    force: Array  # half the derivative of the merit by each
+    bend: Array  # half the second derivative of each along the velocity
     quantity: Array  # g and its tangents, from the penalty's kernel
     directions: Array  # of those tangents
     qp: BoxQP
@@ -67,6 +78,8 @@ class Search(NamedTuple):
 
 
 class Fit(NamedTuple):
+    """All that one local fit works with."""
+
     plain: Integrator
     tangent: Integrator
     data: Likelihood
@@ -75,10 +88,8 @@ class Fit(NamedTuple):
 
 
 @entry_point
-def minimise(
-    fit: Fit, rtol: float, tolerance: float, max_iterations: int, far: bool
-) -> tuple[float, int, int]:
-    """From `search.u` to a local minimum. Returns −2 log L there, the status and the iterations taken.
+def minimise(fit: Fit, rtol: float, tolerance: float, max_iterations: int, far: bool) -> tuple[int, int]:
+    """From `search.u` to a local minimum. Returns the status and the iterations taken.
 
     It has converged when the undamped model promises less than `tolerance`, or when steps that promise
     little have repeatedly gained nothing. It begins with rough solves, and from `far` away with firm damping.
@@ -96,7 +107,7 @@ def minimise(
             merit = _linearise(fit, accuracy)
             if not math.isfinite(merit):
                 if not rough:
-                    return math.nan, FAILED, iteration
+                    return FAILED, iteration
                 rough = False
                 continue
             if learn_from_step(s.secant) and overshoots >= 0.5:
@@ -104,7 +115,7 @@ def minimise(
         promised = _damped_step(s, damping, fit.penalty)
         if stalls >= 4 or (promised < enough and _is_stationary(s, damping, enough, fit.penalty)):
             if not rough:
-                return objective(fit.data, s.predicted), CONVERGED, iteration
+                return CONVERGED, iteration
             rough, stalls, moved = False, 0, True
             continue
         if iteration == max_iterations:
@@ -127,8 +138,8 @@ def minimise(
         elif (not moved or lane < _FULL_STEP_LANE or damping <= 1e-16) and promised < 1000 * enough:
             stalls += 1
     if not math.isfinite(_linearise(fit, rtol)):
-        return math.nan, FAILED, max_iterations
-    return objective(fit.data, s.predicted), ITERATION_LIMIT, max_iterations
+        return FAILED, max_iterations
+    return ITERATION_LIMIT, max_iterations
 
 
 @compiled
@@ -147,7 +158,7 @@ def _add(matrix: Array, target: Array) -> None:
 def _linearise(fit: Fit, rtol: float) -> float:
     """Set up the Gauss–Newton model at u. Returns the merit that trials must beat, or NaN."""
     plain, tangent, data, s, penalty = fit
-    w, n, rows = tangent.work, len(s.u), len(data.observed)
+    w, n, rows = tangent.work, len(s.u), len(tangent.work.values)
     for j in range(n):
         s.stretch[j] = math.exp(s.u[j])
         s.theta[j] = s.stretch[j] - s.offset[j]
@@ -156,40 +167,70 @@ def _linearise(fit: Fit, rtol: float) -> float:
         central_differences(plain, s.theta, s.stretch, rtol, w.slopes)
     if w.status[0] != SOLVED:
         return math.nan
-    copy(w.values[:, 0], s.predicted[:rows])
+    for i in range(rows):
+        data.cells[i] = w.values[i, 0]
+    for j in range(n):
+        data.cells[rows + j] = s.theta[j]
+        s.jacobian[s.starts[rows + j]] = s.stretch[j]
     if penalty.kernel:
         _linearise_quantity(fit)
+    for cell in range(len(s.centre)):
+        s.centre[cell] = data.cells[cell]
 
-    estimate_levels(data, s.predicted)
-    merit = 0.0
-    fill(s.qp.gradient, 0.0)
-    fill(s.qp.hessian, 0.0)
+    estimate_levels(data)
+    merit = half_gradient(data, s.force)
     fill(s.secant.change, 0.0)
-    for i in range(rows + (penalty.kernel != 0)):
-        if i < rows:
-            merit += misfit(data, i, s.predicted[i])
-            slope, s.curvature[i] = slope_and_curvature(data, i, s.predicted[i])
-            for j in range(n):
-                s.secant.change[j] += 2 * slope * (w.slopes[i, j] - s.jacobian[i, j])
-                s.jacobian[i, j] = w.slopes[i, j]
-        else:
-            merit += penalty.weight * (s.predicted[i] - penalty.target) ** 2
-            slope, s.curvature[i] = penalty.weight * (s.predicted[i] - penalty.target), penalty.weight
-        for j in range(n):
-            s.qp.gradient[j] += 2 * slope * s.jacobian[i, j]
-            scaled = 2 * s.curvature[i] * s.jacobian[i, j]
-            for k in range(n):
-                s.qp.hessian[j, k] += scaled * s.jacobian[i, k]
+    for i in range(rows):
+        for entry in range(s.starts[i], s.starts[i + 1]):
+            j = s.columns[entry]
+            s.secant.change[j] += 2 * s.force[i] * (w.slopes[i, j] - s.jacobian[entry])
+            s.jacobian[entry] = w.slopes[i, j]
+    fill(s.qp.hessian, 0.0)
+    for block in range(len(data.sizes)):
+        varying = data.sizes[block, VARYING]
+        for pair in range(varying * varying):
+            for lane in range(data.sizes[block, TERMS]):
+                a, b = data.sources[block, pair // varying, lane], data.sources[block, pair % varying, lane]
+                _add_curvature(s, a, b, data.slopes[block, 1 + varying + pair, lane])
+    if penalty.kernel:
+        miss = s.centre[rows + n] - penalty.target
+        merit += penalty.weight * miss**2
+        s.force[rows + n] = penalty.weight * miss
+        _add_curvature(s, rows + n, rows + n, penalty.weight)
+    fill(s.qp.gradient, 0.0)
+    _add_force(s)
     for j in range(n):
+        for k in range(j):
+            s.qp.hessian[k, j] = s.qp.hessian[j, k]
         if not math.isfinite(s.qp.hessian[j, j] + s.qp.gradient[j]):
             return math.nan
     return merit
 
 
 @compiled
+def _add_curvature(s: Search, a: int, b: int, weight: float) -> None:
+    """Add what a second derivative by the cells a and b gives to the lower triangle of the Hessian."""
+    for left in range(s.starts[a], s.starts[a + 1]):
+        j, scaled = s.columns[left], 2 * weight * s.jacobian[left]
+        for right in range(s.starts[b], s.starts[b + 1]):
+            if s.columns[right] > j:
+                break
+            s.qp.hessian[j, s.columns[right]] += scaled * s.jacobian[right]
+
+
+@compiled
+def _add_force(s: Search) -> None:
+    """Add the force on the cells to the gradient, by the chain rule."""
+    for cell in range(len(s.centre)):
+        if s.force[cell] != 0:
+            for entry in range(s.starts[cell], s.starts[cell + 1]):
+                s.qp.gradient[s.columns[entry]] += 2 * s.force[cell] * s.jacobian[entry]
+
+
+@compiled
 def _linearise_quantity(fit: Fit) -> None:
-    """The last row of the predictions and the Jacobian, with a parameter's direction in each lane."""
-    s, p = fit.search, fit.plain.work.p
+    """The last varying cell and its row of the Jacobian, with a parameter's direction in each lane."""
+    s, p, cell = fit.search, fit.plain.work.p, len(fit.search.centre) - 1
     spread(s.theta, p)
     for first in range(0, len(s.u), LANES):
         count = min(LANES, len(s.u) - first)
@@ -197,8 +238,9 @@ def _linearise_quantity(fit: Fit) -> None:
         for lane in range(count):
             s.directions[first + lane, lane] = s.stretch[first + lane]
         call(fit.penalty.kernel, (p, s.directions, s.quantity))
-        copy(s.quantity[1, :count], s.jacobian[-1, first:])
-    s.predicted[-1] = s.quantity[0, 0]
+        for lane in range(count):
+            s.jacobian[s.starts[cell] + first + lane] = s.quantity[1, lane]
+    fit.data.cells[cell] = s.quantity[0, 0]
 
 
 @compiled
@@ -208,7 +250,7 @@ def _damped_step(s: Search, damping: float, penalty: Penalty) -> float:
     for j in range(len(s.u)):
         qp.lower[j], qp.upper[j] = s.lower[j] - s.u[j], s.upper[j] - s.u[j]
         if s.lower[j] < s.upper[j]:
-            of_penalty = 2 * penalty.weight * s.jacobian[-1, j] ** 2 if penalty.kernel else 0.0
+            of_penalty = 2 * penalty.weight * s.jacobian[j - len(s.u)] ** 2 if penalty.kernel else 0.0
             stiffest = max(stiffest, qp.hessian[j, j] - of_penalty)
     for j in range(len(s.u)):
         qp.damping[j] = damping * stiffest + _LEAST_DAMPING * qp.hessian[j, j]
@@ -242,8 +284,8 @@ def _try_arc(fit: Fit, rtol: float) -> int:
     best = 0
     for lane in range(LANES):
         score = penalty.weight * (s.quantity[0, lane] - penalty.target) ** 2 if penalty.kernel else 0.0
-        for i in range(len(data.observed)):
-            score += misfit(data, i, w.values[i, lane])
+        _load_trial(fit, lane)
+        score += add_up(data, MISFIT, 0, len(data.sizes))
         s.scores[lane] = score if w.status[lane] == SOLVED and math.isfinite(score) else math.inf
         if s.scores[lane] < s.scores[best]:
             best = lane
@@ -251,22 +293,41 @@ def _try_arc(fit: Fit, rtol: float) -> int:
 
 
 @compiled
+def _load_trial(fit: Fit, lane: int) -> None:
+    w, cells = fit.plain.work, fit.data.cells
+    for i in range(len(w.values)):
+        cells[i] = w.values[i, lane]
+    for j in range(len(w.p)):
+        cells[len(w.values) + j] = w.p[j, lane]
+    cells[len(w.values) + len(w.p)] = fit.search.quantity[0, lane]
+
+
+@compiled
 def _find_correction(fit: Fit) -> bool:
     """The acceleration: the step from u + v that is best once the predictions' bend is allowed for."""
-    plain, _, data, s, penalty = fit
-    qp, n, rows = s.qp, len(s.u), len(data.observed)
+    _, _, data, s, penalty = fit
+    qp, n, length = s.qp, len(s.u), _ARC[_BEND_LANE]
     if not math.isfinite(s.scores[_BEND_LANE]):
         return False
-    length = _ARC[_BEND_LANE]
+    _load_trial(fit, _BEND_LANE)
+    for cell in range(len(s.centre)):
+        bend = data.cells[cell] - s.centre[cell]
+        for entry in range(s.starts[cell], s.starts[cell + 1]):
+            bend -= length * s.jacobian[entry] * s.velocity[s.columns[entry]]
+        s.bend[cell] = bend / length**2
+    fill(s.force, 0.0)
+    for block in range(len(data.sizes)):
+        varying = data.sizes[block, VARYING]
+        for pair in range(varying * varying):
+            for lane in range(data.sizes[block, TERMS]):
+                a, b = data.sources[block, pair // varying, lane], data.sources[block, pair % varying, lane]
+                s.force[a] += data.slopes[block, 1 + varying + pair, lane] * s.bend[b]
+    if penalty.kernel:
+        s.force[len(s.centre) - 1] = penalty.weight * s.bend[-1]
     copy(qp.gradient, s.saved_gradient)
     for j in range(n):
         qp.gradient[j] = slope_at(qp, s.velocity, j)
-    for i in range(rows + (penalty.kernel != 0)):
-        bend = (plain.work.values[i, _BEND_LANE] if i < rows else s.quantity[0, _BEND_LANE]) - s.predicted[i]
-        for j in range(n):
-            bend -= length * s.jacobian[i, j] * s.velocity[j]
-        for j in range(n):
-            qp.gradient[j] += 2 * s.curvature[i] * s.jacobian[i, j] * bend / length**2
+    _add_force(s)
     for j in range(n):
         qp.lower[j] = min(qp.lower[j] - s.velocity[j], 0.0)
         qp.upper[j] = max(qp.upper[j] - s.velocity[j], 0.0)

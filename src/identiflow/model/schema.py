@@ -37,6 +37,7 @@ Number = Annotated[
     float,
     BeforeValidator(lambda value: parse_number(formula_text(value)), json_schema_input_type=str | float),
 ]
+Positive = Annotated[Number, Field(gt=0)]
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]
 
 

@@ -1,4 +1,4 @@
-"""A model, the parameters to estimate, and the data: what every numerical analysis starts from."""
+"""A model, the sites at which it runs, the parameters to estimate and the objective to minimise."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -8,18 +8,18 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from identiflow.engine import likelihood
 from identiflow.engine.fitter import Fitter
 from identiflow.engine.jit import Array
+from identiflow.engine.likelihood import Likelihood
 from identiflow.engine.quantities import Formulas, Quantity, SpectralRadius
 from identiflow.engine.scale import SearchScale
 from identiflow.engine.solver import Request, Solver
-from identiflow.model.conditions import Conditions
-from identiflow.model.model import R0, Model
-from identiflow.problem.noise.numerics import build_likelihood, level_groups
-from identiflow.problem.noise.spec import Noise
+from identiflow.model.model import R0, Model, Observable
+from identiflow.problem.objective import Objective
 from identiflow.problem.observations import Observations
-from identiflow.study.scenario import Scenario
+from identiflow.problem.scatter import Scatter
+from identiflow.problem.site import Site
+from identiflow.problem.space import ParameterSpace
 from identiflow.symbolic.r0 import ReproductionNumber, reproduction_number
 
 ESTIMATE = "estimate."  # prefix of the columns that hold a parameter or another quantity
@@ -27,104 +27,124 @@ ESTIMATE = "estimate."  # prefix of the columns that hold a parameter or another
 
 @dataclass(frozen=True)
 class Problem:
-    """A *point* is an array of the estimated parameters, in the order of `names` and in natural units."""
+    """What every numerical step starts from. `study.problem.problem_of` makes one from a scenario.
+
+    A *point* is an array of the estimated parameters, in the order of `names` and in natural units. A
+    *quantity* is such a parameter, or a value computed from them, such as R0.
+    """
 
     model: Model
-    names: tuple[str, ...]
-    observations: Observations
-    noises: Mapping[str, Noise]  # the likelihood of each series
-    noise_free: frozenset[str] = frozenset()  # the series that are the model's own curve
+    sites: Mapping[str, Site]
+    space: ParameterSpace
+    objective: Objective
 
-    @classmethod
-    def of(cls, scenario: Scenario, observations: Observations) -> Self:
-        noises = {name: series.noise for name, series in scenario.data.items()}
-        exact = (
-            name for name, series in scenario.data.items() if series.simulate and not series.simulate.noise
-        )
-        return cls(scenario.model, scenario.estimate, observations, noises, frozenset(exact))
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The estimated parameters."""
+        return self.space.names
 
     @property
     def quantity_names(self) -> tuple[str, ...]:
-        return (*self.names, *self.model.computed_quantities)
+        """The estimated parameters, and then the computed quantities."""
+        return (*self.names, *self.computed_names)
+
+    @cached_property
+    def computed_names(self) -> tuple[str, ...]:
+        """The computed quantities in the model's order, each at all its sites in turn."""
+        own = {name: key for site in self.sites.values() for name, key in site.quantities.items()}
+        order = list(dict.fromkeys(own.values()))
+        return tuple(sorted(own, key=lambda name: order.index(own[name])))
 
     @property
     def nominal(self) -> Array:
         """The point given by the parameters' `value`s; NaN where there is none."""
-        return np.array([self.model.parameters[name].value for name in self.names], dtype=float)
+        return self.space.nominal
 
-    @cached_property
+    @property
     def scale(self) -> SearchScale:
-        lower, upper = np.array([self.model.parameters[name].range for name in self.names], dtype=float).T
-        return SearchScale.of(lower.copy(), upper.copy())
+        """The ranges, and the scale on which they are searched."""
+        return self.space.scale
+
+    @property
+    def observations(self) -> Observations:
+        """The data. Every array of predictions has their series end to end."""
+        return self.objective.observations
+
+    @property
+    def likelihood(self) -> Likelihood:
+        """The objective as `fitter` takes it."""
+        return self.objective.likelihood
+
+    def site_of(self, name: str) -> Site:
+        """Find the site of a series or of a computed quantity."""
+        return next(site for site in self.sites.values() if name in site.series or name in site.quantities)
+
+    def observable(self, series: str) -> Observable:
+        """Find what a series measures."""
+        return self.model.observables[self.site_of(series).series[series]]
 
     @cached_property
     def solver(self) -> Solver:
         """Predicts the observations."""
         series = self.observations.series
-        return self.solver_for(
-            [Request(self.model.observables[s.observable], s.times, s.since) for s in series]
-        )
+        return self.solver_for([Request(self.observable(s.observable), s.times, s.since) for s in series])
 
     def solver_for(self, requests: Sequence[Request], model: Model | None = None) -> Solver:
-        """Predicts something else from the same points, perhaps with a variant of the model."""
-        return Solver(model or self.model, self.names, self.observations.start, requests)
+        """Make a solver for something else from the same points, perhaps by a variant of the model."""
+        (site,) = self.sites.values()
+        local = site.with_constants(model or self.model)
+        return Solver(local, site.local_names(self.names), site.conditions.start, requests)
 
     @cached_property
     def fitter(self) -> Fitter:
+        """Runs local fits."""
         return Fitter(self.solver, self.scale)
 
-    @cached_property
-    def likelihood(self) -> likelihood.Likelihood:
-        return build_likelihood(self.observations, self.noises, self.noise_free)
-
     def predict(self, point: Array) -> Array:
-        """The model's value for each observation; NaN if the solve fails."""
+        """Give the model's value for each observation; NaN if the solve fails."""
         return self.solver.solve(point)[0][0]
 
-    def objective(self, predicted: Array) -> float:
-        """−2 log L, with any unknown sd or dispersion at its best."""
-        return self._score(predicted)[0]
-
-    def fitted_noises(self, predicted: Array) -> dict[str, Noise]:
-        """The noise of each series, with any unknown sd or dispersion at its best."""
-        levels = self._score(predicted)[1]
-        fitted = {
-            name: self.noises[name].at_level(float(level))
-            for names, level in zip(level_groups(self.noises), levels, strict=True)
-            for name in names
-        }
-        return {**self.noises, **fitted}
+    def scatter(self, point: Array) -> dict[str, Scatter]:
+        """Say how each series scatters around the model at a point, with any unknown level at its best."""
+        return self.objective.scatter(point, self.objective.best_levels(point, self.predict(point)))
 
     def with_fixed(self, values: Mapping[str, float]) -> Self:
-        """The problem in which these parameters are known."""
-        changed = self._with_parameters("value", values)
-        return replace(changed, names=tuple(name for name in self.names if name not in values))
+        """Give the problem in which these parameters are known."""
+        space = self.space.without(values)
+        objective = replace(self.objective, names=space.names, fixed={**self.objective.fixed, **values})
+        sites = {name: site.with_fixed(values, self.model) for name, site in self.sites.items()}
+        return replace(self, sites=sites, space=space, objective=objective)
 
     def with_ranges(self, ranges: Mapping[str, tuple[float, float]]) -> Self:
-        changed = self._with_parameters("range", ranges)
-        # These two cached properties are costly, and do not depend on the ranges.
-        vars(changed).update(solver=self.solver, computed=self.computed)
+        """Give the problem in which these parameters have these ranges."""
+        changed = replace(self, space=self.space.with_ranges(ranges))
+        vars(changed).update(solver=self.solver, computed=self.computed)  # costly, and the same
         return changed
 
-    @cached_property
-    def reproduction_number(self) -> ReproductionNumber | None:
-        return reproduction_number(self.model, Conditions(self.observations.start))
+    def with_objective(self, objective: Objective) -> Self:
+        """Give the problem with another objective for observations at the same times."""
+        changed = replace(self, objective=objective)
+        vars(changed).update(solver=self.solver, computed=self.computed, fitter=self.fitter)
+        return changed
+
+    def reproduction_number(self, site: Site) -> ReproductionNumber | None:
+        """Derive R0 at a site, in the model's own names; None if the model names no infected states."""
+        if site.name not in self._reproduction_numbers:
+            self._reproduction_numbers[site.name] = reproduction_number(self.model, site.conditions)
+        return self._reproduction_numbers[site.name]
 
     @cached_property
     def computed(self) -> dict[str, Quantity]:
-        """The derived values and R0."""
-        model, names = self.model, self.names
-        computed: dict[str, Quantity] = {k: Formulas(model, names, [e]) for k, e in model.derived.items()}
-        if r0 := self.reproduction_number:
-            conditions = [condition for condition, _ in r0.conditions]
-            if r0.formula is None:
-                computed[R0] = SpectralRadius(model, names, r0.transmissions, r0.transitions, conditions)
-            else:
-                computed[R0] = Formulas(model, names, [r0.formula], [*conditions, r0.formula])
-        return computed
+        """Each computed quantity, compiled with its gradient."""
+        return {name: self._compiled(name) for name in self.computed_names}
+
+    def is_reproduction_number(self, quantity: str) -> bool:
+        """Say whether a quantity is the next-generation R0 of some site."""
+        computed = quantity in self.computed_names and bool(self.model.infected)
+        return computed and self.site_of(quantity).quantities[quantity] == R0
 
     def quantities(self, points: Array) -> pd.DataFrame:
-        """A row for each point and a column for each quantity; NaN where one is undefined."""
+        """Tabulate every quantity (columns) at each point (rows); NaN where one is undefined."""
         points = np.atleast_2d(points)
         columns = dict(zip(self.names, points.T, strict=True))
         for name, quantity in self.computed.items():
@@ -133,39 +153,40 @@ class Problem:
         return pd.DataFrame(columns)
 
     def gradients(self, point: Array) -> pd.DataFrame:
-        """The derivative of each quantity (rows) by each parameter on the search scale (columns)."""
+        """Tabulate the derivative of each quantity (rows) by each parameter on the search scale (columns)."""
         directions = np.diag(self.scale.stretch(point))
         points = np.tile(point, (len(point), 1))
         rows = [*directions, *(each.evaluate(points, directions)[1] for each in self.computed.values())]
         return pd.DataFrame(rows, index=list(self.quantity_names), columns=list(self.names))
 
     def is_constant(self, quantity: str) -> bool:
-        """Whether it follows from the known parameters alone."""
+        """Say whether a quantity follows from the known parameters alone."""
         return quantity in self.computed and not self.computed[quantity].varies
 
     def why_undefined(self, quantity: str, point: Array) -> str:
-        r0 = self.reproduction_number if quantity == R0 else None
+        """Say in a sentence why a quantity has no value at a point."""
+        site = self.site_of(quantity)
+        r0 = self.reproduction_number(site) if self.is_reproduction_number(quantity) else None
         for condition, reason in r0.conditions if r0 else ():
-            if (
-                not Formulas(self.model, self.names, [condition]).evaluate(point[None], point[None])[0][0]
-                >= 0
-            ):
+            test = Formulas(site.with_constants(self.model), site.local_names(self.names), [condition])
+            if not test.evaluate(point[None], point[None])[0][0] >= 0:
                 return f"{reason[0].upper()}{reason[1:]}."
         return "Its formula has no valid value at these parameters."
 
     def points_in(self, table: pd.DataFrame) -> Array:
-        """The points in a table that has a column for each parameter."""
+        """Extract the points from a table that has a column for each parameter."""
         return np.column_stack([table[ESTIMATE + name].to_numpy(dtype=float) for name in self.names])
 
-    def _with_parameters(self, key: str, values: Mapping[str, object]) -> Self:
-        parameters = self.model.parameters
-        changed = {name: parameters[name].model_copy(update={key: value}) for name, value in values.items()}
-        return replace(self, model=replace(self.model, parameters={**parameters, **changed}))
+    @cached_property
+    def _reproduction_numbers(self) -> dict[str, ReproductionNumber | None]:
+        return {}
 
-    def _score(self, predicted: Array) -> tuple[float, Array]:
-        data = self.likelihood._replace(level=self.likelihood.level.copy())
-        if predicted.shape != data.observed.shape:
-            raise ValueError(f"expected {len(data.observed)} predictions, got shape {predicted.shape}")
-        if not np.isfinite(predicted).all():
-            return np.nan, np.full_like(data.level, np.nan)
-        return likelihood.objective(data, np.array(predicted, dtype=float)), data.level
+    def _compiled(self, name: str) -> Quantity:
+        site = self.site_of(name)
+        model, names = site.with_constants(self.model), site.local_names(self.names)
+        if not (r0 := self.reproduction_number(site) if self.is_reproduction_number(name) else None):
+            return Formulas(model, names, [model.derived[site.quantities[name]]])
+        conditions = [condition for condition, _ in r0.conditions]
+        if r0.formula is None:
+            return SpectralRadius(model, names, r0.transmissions, r0.transitions, conditions)
+        return Formulas(model, names, [r0.formula], [*conditions, r0.formula])

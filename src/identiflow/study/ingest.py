@@ -220,20 +220,17 @@ def _conversion_account(rows: _Rows, kind: str) -> tuple[list[str], list[str]]:
 
 def _check_noise(scenario: Scenario, rows: _Rows) -> list[str]:
     """Refuses values that the likelihood cannot have produced, and warns of those that it hardly can."""
-    kind, values = scenario.data[rows.observable].noise.kind, rows.values
-    counts = kind in ("poisson", "negative_binomial")
-    impossible = values <= 0 if kind == "lognormal" else (values < 0) & counts
+    noise, values = scenario.data[rows.observable].noise, rows.values
+    kind, impossible = noise.kind, noise.outside(values)
     if impossible.any():
         row = int(impossible.argmax())
         raise InputError(
             f"{kind} noise cannot give the value {values[row]:.12g} at {show(rows.series.times[row])}",
             file=rows.path,
             line=int(rows.series.lines[row]),
-            hint="Use `falls: missing`."
-            if values[row] < 0
-            else "For counts, use `noise: negative_binomial`.",
+            hint="Use `falls: missing`." if values[row] < 0 else noise.if_impossible,
         )
-    if counts and (values[rows.known] % 1).any():
+    if noise.for_counts and (values[rows.known] % 1).any():
         return [f"Some values are not whole numbers, but {kind} noise is for counts, not rates or estimates."]
     return []
 

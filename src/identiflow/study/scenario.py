@@ -13,7 +13,7 @@ from identiflow.model.document import Section, at
 from identiflow.model.expressions import TIME, parse_expression
 from identiflow.model.model import Model
 from identiflow.model.validation import validate
-from identiflow.problem.noise.spec import Noise
+from identiflow.problem.noise.family import NoiseFamily
 from identiflow.study.chosen_steps import Analyses, chosen_steps
 from identiflow.study.schema import DataSpec, Intervention, ScenarioSpec
 from identiflow.study.settings import check_names
@@ -49,7 +49,7 @@ class Scenario:
         """The scenario as plain JSON values; `build_scenario` takes it back, whole or in part."""
         return json.loads(json.dumps(self.document))
 
-    def drawn_noise(self, observable: str) -> Noise | None:
+    def drawn_noise(self, observable: str) -> NoiseFamily | None:
         """The noise that Monte Carlo is asked to draw for a series; None for the fitted one."""
         noise = self.analyses.monte_carlo.noise
         return noise.get(observable) if isinstance(noise, dict) else noise

@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 
 from identiflow.data.source import Source
 from identiflow.errors import InputError
-from identiflow.model.schema import Formula, ModelSpec, Number, ParameterEntry, Text
+from identiflow.model.schema import Formula, ModelSpec, Number, ParameterEntry, Positive, Text
 from identiflow.model.validation import Schema
-from identiflow.problem.noise.spec import Noise, NoiseEntry, Positive
+from identiflow.problem.noise.registry import DEFAULT, NoiseEntry
 from identiflow.study.chosen_steps import Analyses, StepName
 from identiflow.study.claims import ClaimSpec
 from identiflow.study.settings import DrawOn
@@ -34,13 +34,8 @@ class Simulation(Schema):
             raise InputError("`to` lies before `from`")
         if (self.last - self.first) / self.step > MAX_SIMULATED_TIMES:
             raise InputError(f"more than {MAX_SIMULATED_TIMES:,} times", hint="Use a larger step.")
-        if self.noise and self.noise.kind == "residuals":
-            raise InputError("there are no residuals to resample before a fit")
-        if self.noise and self.noise.level_is_unknown:
-            raise InputError(
-                f"drawing {self.noise.kind} noise needs its {self.noise.level_name}",
-                hint=f"Write noise: {{kind: {self.noise.kind}, {self.noise.level_name}: …}}.",
-            )
+        if self.noise:
+            self.noise.check_drawable()
         return self
 
     @property
@@ -53,24 +48,14 @@ class DataSpec(Source):
     """The data for one observable: a file, or a simulation."""
 
     simulate: Simulation | None = None
-    noise: NoiseEntry = Field(Noise(), description="The likelihood used in fitting.")
+    noise: NoiseEntry = Field(DEFAULT, description="The likelihood used in fitting.")
 
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
         if self.file is not None and self.simulate is not None:
             raise InputError("give `file` or `simulate`, not both")
-        if self.noise.kind == "residuals":
-            raise InputError("`residuals` is not a likelihood", hint="Use it as analyses.monte_carlo.noise.")
-        if (
-            self.simulate
-            and self.simulate.noise is None
-            and self.noise.level_name == "sd"
-            and not self.noise.sd
-        ):
-            raise InputError(
-                "noise-free data need a given sd, or every interval would collapse to a point",
-                hint=f"Write noise: {{kind: {self.noise.kind}, sd: …}}, or add noise under `simulate`.",
-            )
+        if self.simulate and self.simulate.noise is None:
+            self.noise.check_fits_noise_free()
         return self
 
 

@@ -27,7 +27,7 @@ _STARTS = 10
 
 
 def smallest_fixed_set(problem: Problem, best: Array, settings: ProfileSettings, seed: int) -> pd.DataFrame:
-    """A row for each parameter: fixed at its estimate, or free with its interval. Perhaps all are fixed."""
+    """Tabulate each parameter as fixed at its estimate, or free with its interval. Perhaps all are fixed."""
     table = pd.DataFrame(
         {"parameter": problem.names, "fixed": True, "estimate": best, "lower": np.nan, "upper": np.nan}
     )

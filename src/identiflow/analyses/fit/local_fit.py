@@ -5,7 +5,6 @@ import numpy as np
 from identiflow.analyses.fit.settings import Optimiser
 from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
-from identiflow.engine.likelihood import Likelihood, objective
 from identiflow.problem.problem import Problem
 
 _HOPELESS = 1e100  # SciPy's methods need a number where the solve fails
@@ -13,24 +12,23 @@ _HOPELESS = 1e100  # SciPy's methods need a number where the solve fails
 
 def fit_locally(
     problem: Problem,
-    data: Likelihood,
     start: Array,
     optimiser: Optimiser = "levenberg_marquardt",
     *,
     far: bool = True,
     max_iterations: int = 1000,
 ) -> LocalFit:
+    """Find the local optimum below `start`. A start that is not `far` from it is searched more boldly."""
     if optimiser == "levenberg_marquardt":
-        return problem.fitter.fit(data, start, far=far, max_iterations=max_iterations)
+        return problem.fitter.fit(problem.likelihood, start, far=far, max_iterations=max_iterations)
 
     from scipy.optimize import Bounds, minimize
 
     scale = problem.scale
-    data = data._replace(level=data.level.copy())
 
     def cost(u: Array) -> float:
-        predicted = problem.predict(np.exp(u) - scale.offset)
-        return min(objective(data, predicted), _HOPELESS) if np.isfinite(predicted).all() else _HOPELESS
+        point = np.exp(u) - scale.offset
+        return float(np.fmin(problem.objective(point, problem.predict(point)), _HOPELESS))
 
     u, bounds = scale.to_search(start), Bounds(*scale.box)
     if optimiser == "slsqp":
@@ -42,6 +40,6 @@ def fit_locally(
         result = minimize(cost, u, method="Nelder-Mead", bounds=bounds, options=options)
     estimates = scale.to_natural(result.x)
     if result.fun >= _HOPELESS:
-        return LocalFit(estimates, np.nan, np.full_like(data.observed, np.nan), "failed", result.nit)
+        return LocalFit(estimates, np.nan, problem.observations.values * np.nan, "failed", result.nit)
     status = "converged" if result.success else "iteration_limit"
     return LocalFit(estimates, result.fun, problem.predict(estimates), status, result.nit)  # type: ignore[arg-type]

@@ -16,7 +16,7 @@ SAME_OPTIMUM = 0.01  # two fits whose −2 log L differ by less reached the same
 
 
 def sample_starts(problem: Problem, count: int, rng: np.random.Generator) -> Array:
-    """A row for each start: a Latin hypercube over the ranges, on the search scale (McKay et al. 1979)."""
+    """Sample starts (rows) as a Latin hypercube over the ranges, on the search scale (McKay et al. 1979)."""
     from scipy.stats.qmc import LatinHypercube
 
     return problem.scale.from_unit(LatinHypercube(len(problem.names), rng=rng).random(count))
@@ -24,13 +24,13 @@ def sample_starts(problem: Problem, count: int, rng: np.random.Generator) -> Arr
 
 def fit_starts(problem: Problem, starts: Array, settings: FitSettings) -> pd.DataFrame:
     """Fit from each start, and return a row for each. One that fails says so, and spares the others."""
-    data, most = problem.likelihood, settings.max_iterations
-    fits = (fit_locally(problem, data, start, settings.optimiser, max_iterations=most) for start in starts)
+    most = settings.max_iterations
+    fits = (fit_locally(problem, start, settings.optimiser, max_iterations=most) for start in starts)
     return table_of_fits(problem, fits)
 
 
 def table_of_fits(problem: Problem, fits: Iterable[LocalFit]) -> pd.DataFrame:
-    """The objective, squared error, status, iterations and estimates of each fit."""
+    """Tabulate the objective, squared error, status, iterations and estimates of each fit."""
     observed = problem.observations.values
     rows = [
         (fit.objective, np.sum((fit.predicted - observed) ** 2), fit.status, fit.iterations, *fit.estimates)
@@ -50,5 +50,5 @@ def refuse_if_unsolvable(starts: pd.DataFrame) -> None:
 
 
 def best_point(problem: Problem, table: pd.DataFrame) -> Array:
-    """The point with the lowest objective in a table of starts or of profiles."""
+    """Find the point with the lowest objective in a table of starts or of profiles."""
     return problem.points_in(table)[np.nanargmin(table["objective"])]

@@ -14,8 +14,9 @@ from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
 from identiflow.engine.solver import Request
 from identiflow.model.model import Observable
-from identiflow.problem.noise.numerics import level_groups, standardised_residuals
+from identiflow.problem.noise.family import NoiseFamily
 from identiflow.problem.problem import ESTIMATE, Problem
+from identiflow.problem.scatter import parameters_of
 
 
 @dataclass(frozen=True)
@@ -52,16 +53,16 @@ def summarise_fit(
 
     best, observations = starts.iloc[0], problem.observations
     predicted = problem.predict(points[0])
-    noises = problem.fitted_noises(predicted)
+    scatter = problem.scatter(points[0])
     collapsing = _collapsing_series(problem, predicted)
-    n, free = len(predicted), len(problem.names) + len(problem.likelihood.unknown)
+    n, free = len(predicted), len(problem.names) + len(problem.objective.unknown)
     summary = {
         "objective": float(best["objective"]),
         "sse": float(best["sse"]),
         "mse": float(best["sse"]) / n,
         "n_observations": n,
         "n_parameters": len(problem.names),
-        "n_noise_parameters": len(problem.likelihood.unknown),
+        "n_noise_parameters": len(problem.objective.unknown),
         "aic": float(best["objective"]) + 2 * free,
         "bic": float(best["objective"] + np.log(n) * free),
         "starts": len(tried),
@@ -72,15 +73,12 @@ def summarise_fit(
         "kept": int(starts["kept"].sum()),
         "keep": rule,
         "noise": {
-            name: noise.model_dump(exclude_none=True)
-            | {"estimated": problem.noises[name].level_is_unknown, "collapses": name in collapsing}
-            for name, noise in noises.items()
+            name: each.noise.record()
+            | {"estimated": _is_estimated(problem.objective.noises[name]), "collapses": name in collapsing}
+            for name, each in scatter.items()
         },
     }
-    residuals = [
-        standardised_residuals(noises[name], observations.values[rows], predicted[rows])
-        for name, rows in observations.slices.items()
-    ]
+    residuals = [scatter[name].residuals(predicted[rows]) for name, rows in observations.slices.items()]
     fitted = pd.DataFrame(
         {
             "observable": observations.observables,
@@ -109,19 +107,24 @@ def state_curves(problem: Problem, point: Array, count: int = 201) -> pd.DataFra
     )
 
 
+def _is_estimated(noise: NoiseFamily) -> bool:
+    """Whether the size of the noise comes from the fit."""
+    return noise.level_name in noise.unknown or (noise.level is None and bool(parameters_of(noise)))
+
+
 def _is_plain_least_squares(problem: Problem) -> bool:
-    noises = problem.noises.values()
-    return len(noises) == 1 and all(noise.kind == "normal" and noise.sd is None for noise in noises)
+    noises = problem.objective.noises.values()
+    return len(noises) == 1 and all(noise.is_least_squares and noise.unknown for noise in noises)
 
 
 def _collapsing_series(problem: Problem, predicted: Array) -> set[str]:
     """Those whose unknown sd can go to 0, as the model fits them exactly or has the parameters to."""
     observed, slices, found = problem.observations.values, problem.observations.slices, set()
-    for names in level_groups(problem.noises):
-        noise, rows = problem.noises[names[0]], np.r_[tuple(slices[name] for name in names)]
+    for level in problem.objective.unknown:
+        rows = np.r_[tuple(slices[name] for name in level.series)]
         exact = np.abs(predicted - observed)[rows].max() <= 1e-6 * np.abs(observed[rows]).max()
-        if noise.level_name == "sd" and noise.sd is None and (exact or len(rows) <= len(problem.names)):
-            found.update(names)
+        if level.key == "sd" and (exact or len(rows) <= len(problem.names)):
+            found.update(level.series)
     return found
 
 

@@ -42,10 +42,10 @@ def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
         )
         for name, noise in noises.items()
     ]
-
+    serial = any(series.noise.is_serial for series in scenario.data.values())
     yield (
         f"We estimated {counted(summary['n_parameters'], 'parameter')} within fixed ranges by "
-        f"{criterion(scenario)}, assuming independent {listed(assumed)}."
+        f"{criterion(scenario)}, assuming {'' if serial else 'independent '}{listed(assumed)}."
     )
     rule = (
         "inside the 95% likelihood threshold"
@@ -64,5 +64,5 @@ def criterion(scenario: Scenario) -> str:
     noises = [series.noise for series in scenario.data.values()]
     if any(noise.objective == "gls" for noise in noises):
         return "generalised least squares"
-    plain = len(noises) == 1 and noises[0].kind == "normal"
+    plain = len(noises) == 1 and noises[0].is_least_squares
     return "least squares" if plain else "maximum likelihood"

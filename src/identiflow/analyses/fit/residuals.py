@@ -8,6 +8,7 @@ from scipy.special import chdtrc, ndtr
 
 from identiflow.analyses.evidence import Check, check
 from identiflow.model.model import Model
+from identiflow.problem.noise.registry import recorded
 from identiflow.prose import number
 from identiflow.results import Findings
 
@@ -19,6 +20,7 @@ def residual_checks(findings: Findings, model: Model, name: str) -> Iterator[Che
     """Check that the series `name` scatters around the best fit as its noise model says."""
     fit, table = findings.summaries["fit"], findings.tables["fitted"]
     series, noise = table[table["observable"] == name], fit["noise"][name]
+    family = recorded(noise)
     residuals, n = series["residual"].to_numpy(), len(series)
     if np.abs(residuals).max() < 0.05:  # noise-free data
         return
@@ -31,15 +33,11 @@ def residual_checks(findings: Findings, model: Model, name: str) -> Iterator[Che
             "Fit the new counts instead: an `incidence` observable with negative_binomial noise.",
             True,
         )
-    if (
-        noise["kind"] in ("relative", "power")
-        and noise.get("exponent") != 0
-        and (series["observed"] == 0).any()
-    ):
+    if family.spread_follows_mean and not family.for_counts and (series["observed"] == 0).any():
         finding = f"{name} has zeros, which pull the model towards 0 under {noise['kind']} noise."
         yield check("zeros", True, finding, "Use negative_binomial noise for counts.")
     stray = series[(series["observed"] > 0) & (series["fitted"] < 1e-6 * series["observed"])]
-    if len(stray) and noise["kind"] != "normal":
+    if len(stray) and (family.spread_follows_mean or family.lowest_mean):
         yield check(
             "stray cases",
             True,
@@ -59,12 +57,10 @@ def residual_checks(findings: Findings, model: Model, name: str) -> Iterator[Che
             ratio > 1.3 and chdtrc(freedom, ratio * freedom) < _SIGNIFICANCE,
             f"The variance of {name} around the fit is {number(ratio, 2)} times what its "
             f"{noise['kind']} noise allows.",
-            "Use negative_binomial noise."
-            if noise["kind"] == "poisson"
-            else "Leave the noise's level to be estimated.",
+            family.if_overdispersed,
             True,
         )
-    elif noise["kind"] == "normal":
+    elif family.is_least_squares:
         trend = pd.Series(np.abs(residuals)).rank().corr(series["fitted"].reset_index(drop=True).rank())
         uneven = ndtr(-trend * np.sqrt(n - 1)) < _SIGNIFICANCE
         yield check(

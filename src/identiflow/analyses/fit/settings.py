@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from identiflow.problem.noise.spec import Positive
+from identiflow.model.schema import Positive
 from identiflow.study.settings import Count, StepSettings, Workload
 
 if TYPE_CHECKING:

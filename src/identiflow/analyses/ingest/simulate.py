@@ -1,49 +1,56 @@
 """Data drawn from the model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from identiflow.analyses.streams import stream
 from identiflow.engine.jit import Array
 from identiflow.engine.solver import FAILURES
 from identiflow.errors import InputError
-from identiflow.problem.noise.numerics import draw, weight_of
-from identiflow.problem.noise.spec import Noise
+from identiflow.problem.noise.family import NoiseFamily
 from identiflow.problem.observations import Observations
 from identiflow.problem.problem import Problem
+from identiflow.problem.scatter import Scatter
+from identiflow.study.noise import resolved_noise
+from identiflow.study.problem import problem_of
 from identiflow.study.scenario import Scenario
+from identiflow.study.settings import DrawOn
 
 
 def draw_series(
-    noise: Noise,
-    mean: Array,
+    problem: Problem,
+    name: str,
+    noise: NoiseFamily,
+    point: Array,
+    curve: Array,
     rng: np.random.Generator,
-    *,
-    summed: bool,
-    fitted: tuple[Array, Array] | None = None,
+    draw_on: DrawOn,
+    residuals: Array | float = 0.0,
 ) -> Array:
-    """One noisy series. If `summed`, the noise falls on its increments.
+    """Draw the series `name` around its true curve at a point, as values that its likelihood can take.
 
-    Resampling residuals needs `fitted`: the observed series and the model's fit to it.
+    A noise that resamples takes `residuals`, the observed series less the model's fit to it.
     """
+    summed = problem.observable(name).kind == "cumulative" and draw_on == "increments"
+    summed &= not noise.needs_trials  # each survey is a sample of its own
 
     def increments(values: Array) -> Array:
         return np.diff(values, prepend=0.0) if summed else values
 
-    if noise.kind == "residuals":
-        assert fitted is not None
-        residuals = increments(fitted[0]) - increments(fitted[1])
-        drawn = increments(mean) + rng.choice(residuals - residuals.mean(), size=len(mean))
-    else:
-        drawn = draw(noise, increments(mean), rng, weight_of(noise, mean))
-    return np.cumsum(drawn) if summed else drawn
+    series = next(series for series in problem.observations.series if series.observable == name)
+    parameters = {**problem.objective.fixed, **dict(zip(problem.names, point, strict=True))}
+    observed = replace(series, values=increments(curve + residuals))
+    drawn = Scatter(noise, observed, noise.weight_for(curve) or 1.0, parameters).draw(increments(curve), rng)
+    return problem.objective.noises[name].within_support(np.cumsum(drawn) if summed else drawn)
 
 
 def with_simulated(scenario: Scenario, observations: Observations) -> Observations:
-    """The observations, with each simulated series drawn at the parameters' values."""
+    """Give the observations with each simulated series drawn at the parameters' values."""
     simulations = {name: series.simulate for name, series in scenario.data.items() if series.simulate}
     if not simulations:
         return observations
-    problem = Problem.of(scenario, observations)
+    problem = problem_of(scenario, observations)
     (means,), (status,) = problem.solver.solve(problem.nominal)
     if status:
         raise InputError(
@@ -52,26 +59,18 @@ def with_simulated(scenario: Scenario, observations: Observations) -> Observatio
         )
     values = observations.values
     for name, simulation in simulations.items():
-        rows = observations.slices[name]
-        values[rows] = means[rows]
+        rows, fitted = observations.slices[name], problem.objective.noises[name]
+        values[rows] = fitted.within_support(means[rows])
         if simulation.noise:
-            summed = (
-                scenario.model.observables[name].kind == "cumulative" and simulation.draw_on == "increments"
-            )
+            noise = resolved_noise(scenario, name, simulation.noise)
             rng = stream(scenario.seed, "simulate", name)
-            values[rows] = draw_series(simulation.noise, means[rows], rng, summed=summed)
-        values[rows] = within_support(scenario.data[name].noise, values[rows])
+            values[rows] = draw_series(
+                problem, name, noise, problem.nominal, means[rows], rng, simulation.draw_on
+            )
         if np.isnan(values[rows]).any():
             raise InputError(
-                "the simulated data are not all above 0, so lognormal noise cannot be fitted to them",
+                f"the simulated data are not all above 0, so {fitted.words} cannot be fitted to them",
                 key=f"data.{name}",
                 hint="Choose another noise, or times at which the model is above 0.",
             )
     return observations.with_values(values)
-
-
-def within_support(likelihood: Noise, values: Array) -> Array:
-    """Drawn values as a likelihood can take them: no count is below 0; NaN marks a hopeless one."""
-    if likelihood.kind in ("poisson", "negative_binomial"):
-        return np.maximum(values, 0.0)
-    return np.where(values > 0, values, np.nan) if likelihood.kind == "lognormal" else values

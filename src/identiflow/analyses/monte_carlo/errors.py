@@ -45,7 +45,7 @@ def summarise_monte_carlo(experiment: Experiment, replicates: pd.DataFrame) -> M
         on_bound = pd.DataFrame(
             problem.scale.at_bound(fits[list(problem.names)].to_numpy()), columns=list(problem.names)
         )
-        relative = all(noise.power == 1 or noise.kind == "lognormal" for noise in noises.values())
+        relative = all(noise.is_relative for noise in noises.values())
         for name in problem.quantity_names:
             row = _errors(truth[name], fits[name].dropna().to_numpy())
             row |= _audit(truth[name], own[name][checked], dispersed[name][checked], unseen[name])
@@ -79,7 +79,7 @@ def summarise_monte_carlo(experiment: Experiment, replicates: pd.DataFrame) -> M
         "audited": int(audited.sum()),
         "improved_by_audit": int((gain > SAME_OPTIMUM).sum()),
     }
-    for name in problem.model.computed_quantities:
+    for name in problem.computed_names:
         replicates[ESTIMATE + name] = own[name].where(solved)
     return MonteCarloResult(
         summary,

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from identiflow.analyses.fit.page import OPTIMISERS, criterion
+from identiflow.problem.noise.registry import recorded
 from identiflow.problem.noise.words import noise_kind, noise_level
 from identiflow.prose import counted, listed, number
 from identiflow.results import Findings, Row
@@ -45,11 +46,9 @@ def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
         f"with {'the same optimiser' if same else OPTIMISERS[settings.optimiser]}."
     )
     if "fit" not in scenario.steps:
-        assumed = dict.fromkeys(noise_kind(series.noise.model_dump()) for series in scenario.data.values())
+        assumed = dict.fromkeys(series.noise.description for series in scenario.data.values())
         yield f"These fits were by {criterion(scenario)} within fixed ranges, assuming {listed(assumed)}."
-    relative = all(
-        n["kind"] in ("relative", "lognormal") or n.get("exponent") == 1 for n in levels[0].values()
-    )
+    relative = all(recorded(noise).is_relative for noise in levels[0].values())
     rule = ", and compared with the noise level (Tuncer and Le 2018)" if relative else ""
     yield f"The average relative error (ARE) of each quantity was computed{rule}."
     if summary["audited"]:

@@ -1,7 +1,8 @@
 """Monte Carlo replicates: data drawn around a true curve and fitted again."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -9,15 +10,14 @@ import pandas as pd
 
 from identiflow.analyses.fit.local_fit import fit_locally
 from identiflow.analyses.fit.multistart import SAME_OPTIMUM
-from identiflow.analyses.ingest.simulate import draw_series, within_support
+from identiflow.analyses.ingest.simulate import draw_series
 from identiflow.analyses.monte_carlo.settings import MonteCarloSettings
 from identiflow.analyses.streams import stream
 from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
-from identiflow.engine.likelihood import Likelihood
-from identiflow.problem.noise.numerics import build_likelihood
-from identiflow.problem.noise.spec import Noise
+from identiflow.problem.noise.family import NoiseFamily
 from identiflow.problem.problem import ESTIMATE, Problem
+from identiflow.study.noise import resolved_noise
 from identiflow.study.scenario import Scenario
 
 DISPERSED = "dispersed."  # prefix of the columns with an audited replicate's estimates from another start
@@ -31,25 +31,32 @@ class Experiment:
     settings: MonteCarloSettings
     seed: int
     truth: Array
-    fit_to_data: Array | None  # the predictions whose residuals are resampled
-    noises: tuple[Mapping[str, Noise], ...]  # to draw, by level and observable
+    residuals: Array  # of the best fit, for a noise that resamples them
+    noises: tuple[Mapping[str, NoiseFamily], ...]  # to draw, by level and observable
 
     @classmethod
     def of(cls, scenario: Scenario, problem: Problem, best_fit: Array | None) -> Self:
-        """`best_fit` is needed whenever the scenario's steps include the fit."""
+        """Set up a scenario's replicates. `best_fit` is needed whenever its steps include the fit."""
         settings = scenario.analyses.monte_carlo
-        predicted = None if best_fit is None else problem.predict(best_fit)
-        fitted = problem.noises if predicted is None else problem.fitted_noises(predicted)
-        noises = {}
-        for name in scenario.data:
-            noise = scenario.drawn_noise(name) or fitted[name]
-            level = fitted[name].level if noise.level_is_unknown and noise.kind == fitted[name].kind else None
-            noises[name] = noise.at_level(level) if level else noise
+        noises, residuals = dict(problem.objective.noises), np.zeros_like(problem.observations.values)
+        if best_fit is not None:
+            noises = {name: scatter.noise for name, scatter in problem.scatter(best_fit).items()}
+            residuals = problem.observations.values - problem.predict(best_fit)
+        for name, fitted in noises.items():
+            if asked := scenario.drawn_noise(name):
+                left_open = asked.unknown if asked.kind == fitted.kind else []
+                found = {key: level for key in left_open if (level := fitted.levels.get(key)) is not None}
+                noises[name] = resolved_noise(scenario, name, asked).with_levels(found)
         levels = [
             {name: noise.at_level(level) for name, noise in noises.items()} for level in settings.levels
         ]
         truth = problem.nominal if scenario.is_simulated or best_fit is None else best_fit
-        return cls(problem, settings, scenario.seed, truth, predicted, tuple(levels or [noises]))
+        return cls(problem, settings, scenario.seed, truth, residuals, tuple(levels or [noises]))
+
+    @cached_property
+    def curve(self) -> Array:
+        """The true value of each observation."""
+        return self.problem.predict(self.truth)
 
     @property
     def levels(self) -> list[float]:
@@ -59,55 +66,56 @@ class Experiment:
         ]
         return [values[0] if values else np.nan for values in given]
 
-    def draw(self, curve: Array, noises: Mapping[str, Noise], rng: np.random.Generator) -> Array:
-        problem, series = self.problem, []
-        for name, rows in problem.observations.slices.items():
-            summed = (
-                problem.model.observables[name].kind == "cumulative" and self.settings.draw_on == "increments"
-            )
-            observed = problem.observations.values[rows]
-            fitted = None if self.fit_to_data is None else (observed, self.fit_to_data[rows])
-            drawn = draw_series(noises[name], curve[rows], rng, summed=summed, fitted=fitted)
-            series.append(within_support(problem.noises[name], drawn))
-        return np.concatenate(series)
+    def draw(self, curve: Array, noises: Mapping[str, NoiseFamily], rng: np.random.Generator) -> Array:
+        """Draw one data set around the true curve, with one level's noises."""
+        problem, draw_on = self.problem, self.settings.draw_on
+        return np.concatenate(
+            [
+                draw_series(
+                    problem, name, noises[name], self.truth, curve[rows], rng, draw_on, self.residuals[rows]
+                )
+                for name, rows in problem.observations.slices.items()
+            ]
+        )
+
+    def refit_problem(self, number: int, drawn: Mapping[str, NoiseFamily]) -> Problem | None:
+        """Draw a replicate, and give the problem of fitting it by the study's likelihood, if it can be.
+
+        Where the spread follows the mean, a given level that is not the drawn one would bias every refit, so
+        the drawn one takes its place.
+        """
+        values = self.draw(self.curve, drawn, stream(self.seed, "replicate", number))
+        if not np.isfinite(values).all():
+            return None
+        noises = dict(self.problem.objective.noises)
+        for name, noise in noises.items():
+            level = drawn[name].level
+            alike = (noise.kind, noise.power) == (drawn[name].kind, drawn[name].power)
+            if alike and noise.level and noise.spread_follows_mean and level is not None:
+                noises[name] = noise.at_level(level or 1e-6)
+        return self.problem.with_objective(replace(self.problem.objective.with_values(values), noises=noises))
 
 
 def run_replicates(experiment: Experiment, numbers: Iterable[int]) -> pd.DataFrame:
-    """These replicates at every level. The levels share their random numbers, which steadies comparisons."""
+    """Draw and fit these replicates at every level. Levels share random numbers, to steady comparisons."""
     problem, settings = experiment.problem, experiment.settings
-    curve = problem.predict(experiment.truth)
     rows = []
     for number in numbers:
         for level, noises in zip(experiment.levels, experiment.noises, strict=True):
-            values = experiment.draw(curve, noises, stream(experiment.seed, "replicate", number))
             row: dict[str, Any] = {"level": level, "replicate": number, "status": "failed"}
-            if np.isfinite(values).all():
-                data = build_likelihood(problem.observations.with_values(values), _assumed(problem, noises))
+            if refit := experiment.refit_problem(number, noises):
                 rng = stream(experiment.seed, "refit", number)
                 far = settings.start != "truth"
-                fit = fit_locally(problem, data, _start(experiment, rng), settings.optimiser, far=far)
+                fit = fit_locally(refit, _start(experiment, rng), settings.optimiser, far=far)
                 row |= {"status": fit.status} | _columns(problem, fit, ESTIMATE, "objective")
                 if number < settings.audit and fit.status != "failed":
-                    row |= _columns(
-                        problem, _audit(problem, data, fit, rng), DISPERSED, "dispersed_objective"
-                    )
+                    row |= _columns(problem, _audit(refit, fit, rng), DISPERSED, "dispersed_objective")
             rows.append(row)
     estimates = [prefix + name for prefix in (ESTIMATE, DISPERSED) for name in problem.names]
     table = pd.DataFrame(
         rows, columns=["level", "replicate", "status", "objective", "dispersed_objective", *estimates]
     )
     return table.astype(dict.fromkeys(["level", "objective", "dispersed_objective", *estimates], float))
-
-
-def _assumed(problem: Problem, drawn: Mapping[str, Noise]) -> dict[str, Noise]:
-    """The study's likelihood. Where the spread follows the mean, a given level that is not the drawn one
-    would bias every refit, so the drawn one takes its place."""
-    noises = dict(problem.noises)
-    for name, noise in noises.items():
-        same_kind = (noise.kind, noise.power) == (drawn[name].kind, drawn[name].power)
-        if same_kind and noise.level and (noise.power or noise.dispersion):
-            noises[name] = noise.at_level(drawn[name].level or 1e-6)
-    return noises
 
 
 def _start(experiment: Experiment, rng: np.random.Generator) -> Array:
@@ -122,7 +130,7 @@ def _start(experiment: Experiment, rng: np.random.Generator) -> Array:
     return truth
 
 
-def _audit(problem: Problem, data: Likelihood, own: LocalFit, rng: np.random.Generator) -> LocalFit:
+def _audit(problem: Problem, own: LocalFit, rng: np.random.Generator) -> LocalFit:
     """Of the best fits from dispersed starts, the farthest from the replicate's own.
 
     One start is only moderately far, so that it returns to the same valley even if the others lose their way.
@@ -130,7 +138,7 @@ def _audit(problem: Problem, data: Likelihood, own: LocalFit, rng: np.random.Gen
     scale, count = problem.scale, len(own.estimates)
     home = scale.to_unit(own.estimates)
     starts = [home + 0.3 * (rng.random(count) - home), rng.random(count), rng.random(count)]
-    fits = [own, *(problem.fitter.fit(data, scale.from_unit(start)) for start in starts)]
+    fits = [own, *(problem.fitter.fit(problem.likelihood, scale.from_unit(start)) for start in starts)]
     lowest = np.nanmin([fit.objective for fit in fits])
     best = [fit for fit in fits if fit.objective <= lowest + SAME_OPTIMUM]
     return max(best, key=lambda fit: np.linalg.norm(scale.to_unit(fit.estimates) - home))

@@ -7,8 +7,8 @@ from pydantic import Field
 from identiflow.analyses.fit.settings import Optimiser
 from identiflow.errors import InputError
 from identiflow.model.document import at
-from identiflow.model.schema import Number
-from identiflow.problem.noise.spec import NoiseEntry, Positive
+from identiflow.model.schema import Number, Positive
+from identiflow.problem.noise.registry import DrawnEntry
 from identiflow.study.settings import Count, DrawOn, StepSettings, Workload, check_names
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ class MonteCarloSettings(StepSettings):
 
     replicates: Count = 200
     """Simulated data sets for each level. By default set by the effort."""
-    noise: NoiseEntry | dict[str, NoiseEntry] | None = None
+    noise: DrawnEntry | dict[str, DrawnEntry] | None = None
     """The noise to draw, for all series or by observable. By default the fitted one (a bootstrap)."""
     levels: tuple[Annotated[Number, Field(ge=0)], ...] = ()
     """Values of the noise's sd or dispersion."""
@@ -40,11 +40,8 @@ class MonteCarloSettings(StepSettings):
         """A fit is needed unless the study itself gives both the truth and the size of the noise."""
         for observable, series in scenario.data.items():
             noise = scenario.drawn_noise(observable) or series.noise
-            if (
-                not series.simulate
-                or noise.kind == "residuals"
-                or (noise.level_is_unknown and not self.levels)
-            ):
+            unknown = [key for key in noise.unknown if not (self.levels and key == noise.level_name)]
+            if not series.simulate or not noise.is_likelihood or unknown:
                 return ("fit",)
         return ()
 
@@ -78,13 +75,15 @@ class MonteCarloSettings(StepSettings):
         if len(set(self.levels)) < len(self.levels):
             raise InputError("a level is listed twice")
         for drawn, fitted in noises:
-            if drawn.level_name == "dispersion" and 0 in self.levels:
-                raise InputError("a dispersion must be above 0")
-            if drawn.level_is_unknown and not self.levels and drawn.kind != fitted.kind:
-                raise InputError(
-                    f"drawing {drawn.kind} noise needs its {drawn.level_name}",
-                    hint="Give `levels`, such as [0.1].",
-                )
+            if drawn.for_counts and drawn.level_name and 0 in self.levels:
+                raise InputError(f"a {drawn.level_name} must be above 0")
+            if drawn.needs_trials != fitted.needs_trials and drawn.is_likelihood:
+                raise InputError(f"{drawn.words} cannot be drawn for a series that has {fitted.words}")
+            for key in drawn.unknown:
+                varied = key == drawn.level_name
+                if not (varied and self.levels) and (drawn.kind != fitted.kind or key not in fitted.levels):
+                    hint = "Give `levels`, such as [0.1]." if varied else "Give it as a number."
+                    raise InputError(f"drawing {drawn.kind} noise needs its {key}", hint=hint)
 
 
 SETTINGS = MonteCarloSettings

@@ -11,7 +11,6 @@ from identiflow.engine.jit import Array
 from identiflow.engine.optimiser import Penalty
 from identiflow.engine.quantities import Quantity
 from identiflow.engine.solver import RTOL
-from identiflow.problem.noise.numerics import standardised_residuals
 from identiflow.problem.problem import Problem
 
 _TOLERANCE = 1e-4  # of −2 log L, which is to be compared with thresholds of 3.84 and more
@@ -36,16 +35,16 @@ def _tolerance(far: bool) -> float:
 def sufficient_rtol(problem: Problem, best: Array) -> float:
     """The loosest solver tolerance whose error at the best fit is negligible beside the data's noise."""
     exact = problem.predict(best)
-    objective, noises = problem.objective(exact), problem.fitted_noises(exact)
+    objective, scatter = problem.objective(best, exact), problem.scatter(best)
     for rtol in (1e-4, 1e-5, 1e-6):
         rough = problem.solver.solve(best, rtol)[0][0]
         errors = [
-            standardised_residuals(noises[name], rough[rows], exact[rows])
+            scatter[name].residuals(exact[rows], rough[rows])
             for name, rows in problem.observations.slices.items()
         ]
         if (
             np.linalg.norm(np.concatenate(errors)) < 2 * _TOLERANCE
-            and abs(problem.objective(rough) - objective) < 2 * _TOLERANCE
+            and abs(problem.objective(best, rough) - objective) < 2 * _TOLERANCE
         ):
             return rtol
     return RTOL

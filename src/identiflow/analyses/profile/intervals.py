@@ -16,7 +16,6 @@ from identiflow.analyses.profile.settings import ProfileSettings
 from identiflow.analyses.profile.walk import Limit, Walker
 from identiflow.analyses.streams import stream
 from identiflow.engine.jit import Array
-from identiflow.model.model import R0
 from identiflow.problem.problem import ESTIMATE, Problem
 
 WIDENING = 3.0  # of the ranges, to see whether an interval relies on them
@@ -170,9 +169,7 @@ def _axis(problem: Problem, name: str, values: Array, rtol: float) -> Axis:
         return ParameterAxis(problem, name, rtol)
     centre = problem.quantities(problem.scale.from_unit(np.full(len(problem.names), 0.5)))[name]
     typical = next((abs(value) for value in (*values, *centre) if 1e-30 < abs(value) < np.inf), 1.0)
-    return ComputedAxis(
-        problem, problem.computed[name], typical, name == R0 and bool(problem.model.infected), rtol
-    )
+    return ComputedAxis(problem, problem.computed[name], typical, problem.is_reproduction_number(name), rtol)
 
 
 def _interval(axis: Axis, pieces: list[tuple[Limit, Limit]]) -> dict[str, Any]:

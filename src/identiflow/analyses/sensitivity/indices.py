@@ -46,7 +46,7 @@ def evaluate_design(problem: Problem, design: Array) -> Array:
     """By output, base sample and row: each observation, then each computed quantity. NaN marks a failure."""
     points = design.reshape(-1, design.shape[-1])
     curves = problem.solver.solve(points, _RTOL)[0]
-    computed = problem.quantities(points)[list(problem.model.computed_quantities)].to_numpy(dtype=float)
+    computed = problem.quantities(points)[list(problem.computed_names)].to_numpy(dtype=float)
     return np.vstack([curves.T, computed.T]).reshape(-1, *design.shape[:2]).copy()
 
 
@@ -56,7 +56,7 @@ def summarise_sensitivity(problem: Problem, chunks: Sequence[Array]) -> Sensitiv
     A base sample with a failed solve in any of its rows is dropped whole, so that the estimators stay paired.
     The indices then describe the part of the ranges where the model can be solved.
     """
-    observations, computed = problem.observations, problem.model.computed_quantities
+    observations, computed = problem.observations, problem.computed_names
     first_computed = len(observations.times)
     outputs = {name: range(rows.start, rows.stop) for name, rows in observations.slices.items()}
     outputs |= {name: range(first_computed + i, first_computed + i + 1) for i, name in enumerate(computed)}
