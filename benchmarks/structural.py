@@ -20,12 +20,13 @@ from benchmarks.page import hardware, markdown_table, rounded, seconds_text
 from benchmarks.timing import cpu_seconds, timed
 from identiflow.analyses.structural.analysis import analyse_structure
 from identiflow.model.build import bundled_models, load_model
+from identiflow.model.conditions import Conditions
 from identiflow.model.expressions import TIME, names_in
 from identiflow.model.model import Model
 from identiflow.study.scenario import build_scenario
 from identiflow.symbolic.local_verdicts import LocalVerdicts
 from identiflow.symbolic.rank import RankTest
-from identiflow.symbolic.system import ObservedSystem, build_system
+from identiflow.symbolic.system import ObservedSystem, Unknowns, build_system, site_symbols
 
 MODELS = ("bello_full", "bello_aquatic", "bello_adult")
 REPEATS = 5
@@ -37,16 +38,20 @@ VERDICTS = {
 }
 
 
-def system_of(model: Model) -> ObservedSystem:
-    estimated = [name for name, parameter in model.parameters.items() if parameter.range]
-    return build_system(model, estimated, [], ["total_cases"], 0)
+def system_of(model: Model) -> tuple[ObservedSystem, Unknowns]:
+    estimated = {name: parameter for name, parameter in model.parameters.items() if parameter.range}
+    rename = site_symbols(model, Conditions(), estimated, None)
+    system = build_system(model, Conditions(), rename, None).observing(
+        [model.observables["total_cases"]], rename
+    )
+    return system, Unknowns(tuple(map(sympy.Symbol, estimated)), estimated)
 
 
 def ours(model: Model) -> tuple[int, set[str]]:
     """From the parsed model to a verdict for each unknown, at two primes."""
-    system = system_of(model)
-    local = LocalVerdicts(RankTest(system), np.random.default_rng())
-    findings = zip(system.unknowns, local.of_functions(system.unknowns), strict=True)
+    system, unknowns = system_of(model)
+    local = LocalVerdicts(RankTest({"": system}, unknowns), np.random.default_rng())
+    findings = zip(unknowns.symbols, local.of_functions(unknowns.symbols), strict=True)
     return local.probes[0].seen.rank, {s.name for s, each in findings if each.verdict == "nonidentifiable"}
 
 
@@ -71,11 +76,11 @@ def fastest(test: Callable[[Any], tuple[int, set[str]]], model: Any) -> tuple[tu
 
 def local_row(name: str) -> list[str]:
     model = load_model(bundled_models()[name])
-    system = system_of(model)
-    (answer, seconds), (other, longer) = fastest(ours, model), fastest(theirs, for_symident(system))
+    system, unknowns = system_of(model)
+    (answer, seconds), (other, longer) = fastest(ours, model), fastest(theirs, for_symident(system.pruned()))
     if answer != other:
         raise RuntimeError(f"{name}: we find {answer}, and symident finds {other}")
-    rank = f"{answer[0]} of {len(system.unknowns)}"
+    rank = f"{answer[0]} of {len(unknowns.symbols)}"
     return [f"`{name}`", rank, seconds_text(seconds), seconds_text(longer), rounded(longer / seconds)]
 
 

@@ -6,5 +6,9 @@ with running(snakemake) as job:
     observations = job.observations if snakemake.input.observations else None
     result = analyse_structure(job.scenario, stream(job.scenario.seed, "structural"), None, observations)
     job.save(
-        result.summary, structural=result.table, combinations=result.combinations, remedies=result.remedies
+        result.summary,
+        structural=result.table,
+        combinations=result.combinations,
+        remedies=result.remedies,
+        site_information=result.site_information,
     )

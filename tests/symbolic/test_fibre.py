@@ -37,7 +37,7 @@ def test_both_sets_of_equations_count_the_solutions(
     structure, monkeypatch, eliminate, equations, output, initial, expected
 ):
     if not eliminate:
-        monkeypatch.setattr(fibre, "input_output_equations", lambda *_: None)
+        monkeypatch.setattr(fibre, "add_input_output_equations", lambda *_: False)
     model = structure.model(equations, {"seen": output}, initial)
     assert structure.verdicts(structure.of(model, deadline=60)) == expected
 
@@ -99,6 +99,7 @@ def test_a_missing_msolve_is_named(only_on_path):
     ("script", "cause"),
     [
         ("exit 3", "exit status 3"),
+        ("echo Out of primes >&2; exit 1", "(exit status 1) and said “Out of primes”"),
         ("echo nonsense > answer", "could not be read"),
         ("echo [1]: > answer", "lost"),
     ],
@@ -109,3 +110,34 @@ def test_a_faulty_msolve_gives_no_verdict(structure, only_on_path, script, cause
     result = structure.of(structure.model(ONE_RATE, "x", {"x": 1}), deadline=60)
     assert structure.verdicts(result) == {"a": "open"}
     assert cause in result.table.reason[0]
+
+
+def test_an_msolve_without_the_seed_option_is_used_and_an_upgrade_is_noticed(structure, request):
+    if not (real := msolve.find_msolve()):
+        pytest.skip("msolve is not installed")
+    older = request.getfixturevalue("only_on_path") / "msolve"
+    assert msolve.msolve_version() == ""
+    refusal = 'case "$*" in -h|-V|*--random-seed*) echo Invalid usage; exit 1;; esac'
+    older.write_text(f'#!/bin/sh\n{refusal}\nexec "{real}" "$@"\n')
+    older.chmod(0o755)
+    result = structure.of(structure.model(ONE_RATE, "x", {"x": 1}), deadline=60)
+    assert structure.verdicts(result) == {"a": "global"}
+    before = msolve.msolve_version()
+    older.write_text(f'#!/bin/sh\nexec "{real}" "$@"\n')
+    assert "" != before != msolve.msolve_version()
+
+
+@pytest.mark.parametrize(
+    ("rate", "expected"),
+    [
+        ("a + b * step(t - 1)", {"a": "global", "b": "open"}),
+        (
+            "a^2 + a * step(t - 1)",
+            {"a": "open"},
+        ),  # −a fits only until the switch, so it is no second solution
+        ("a^2 + a * step(t - 9)", {"a": "local"}),  # the switch comes after the last observation
+    ],
+)
+def test_the_global_test_sees_the_run_up_to_its_first_switch(structure, rate, expected):
+    result = structure.of(structure.model({"x": rate}, "x"), window=(0, 5), deadline=60)
+    assert structure.verdicts(result) == expected

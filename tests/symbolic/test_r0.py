@@ -4,6 +4,8 @@ import sympy
 
 from identiflow.errors import InputError
 from identiflow.model.build import build_model, bundled_models, load_model
+from identiflow.model.conditions import Conditions, InputCurve
+from identiflow.symbolic.next_generation import NextGeneration, contrast
 from identiflow.symbolic.r0 import reproduction_number
 
 
@@ -285,3 +287,162 @@ def test_a_hundred_states_by_age():
         [f"{stage}{i}" for stage in "EI" for i in ages],
     )
     assert value(aged) == pytest.approx(0.002 * 0.5 / 0.51 / 0.21 * abs(np.linalg.eigvals(contacts)).max())
+
+
+def two_routes(new_infections, beta=(0.05, 0.8)):
+    return model(
+        {"beta": {"range": list(beta), "value": 0.5}, "gamma": 0.25, "p": 0.7, "N": 1e5},
+        {"S": "-inf", "I": "p * inf - gamma * I", "A": "(1 - p) * inf - gamma * A"},
+        new_infections,
+        ["I", "A"],
+        definitions={"inf": "beta * S * (I + A) / N"},
+        disease_free={"S": "N"},
+    )
+
+
+@pytest.mark.parametrize("beta", [(0.05, 0.8), (0.49, 0.51), (0.05, 30)])
+@pytest.mark.parametrize(
+    ("new_infections", "message"),
+    [
+        ({"I": "p * inf"}, "leaves out a flow from S into A"),
+        ({"I": "p * inf", "A": "(1 - p) * beta * S * I / N"}, "from S into A, the infections that A causes"),
+        ({"I": "p * inf", "A": "(1 - p) * inf / 2"}, "leaves out a flow from S into A"),
+        ({"I": "inf", "A": "(1 - p) * inf"}, "more of I infecting I"),
+    ],
+)
+def test_a_slip_in_the_new_infections_is_refused_whatever_the_ranges(new_infections, message, beta):
+    assert value(two_routes({"I": "p * inf", "A": "(1 - p) * inf"}, beta)) == pytest.approx(2)
+    with pytest.raises(InputError, match=message):
+        reproduction_number(two_routes(new_infections, beta))
+
+
+def test_crowding_and_shedding_are_not_infections():
+    case = model(
+        {"b": 0.002, "d": 0.001, "x": 3},
+        {"S": "S * (1 - d * (S + I)) - b * S * W", "I": "b * S * W - d * (S + I) * I", "W": "x * I - 2 * W"},
+        {"I": "b * S * W"},
+        ["I", "W"],
+    )
+    assert value(case) == pytest.approx(0.002 * 1000 * 3 / 2)
+
+
+@pytest.mark.parametrize("waning", ["0", "R / 9"])
+@pytest.mark.parametrize(
+    ("initial", "expected", "warned"),
+    [
+        ({"S": "N - 200", "I": 200}, 3, False),
+        ({"S": "N - I0", "I": "I0"}, 3, False),
+        ({"S": "N * (1 - I0 / 999)", "I": "N * I0 / 999"}, 3, False),
+        ({"S": 800, "I": 200}, 3, False),
+        ({"S": "N", "I": 1}, 3, False),  # N does not count the infected
+        ({"S": "N / 2", "I": "I0"}, 1.5, True),
+    ],
+)
+def test_the_initially_infected_are_not_lost(waning, initial, expected, warned):
+    seed = {"I0": {"range": [1, 300], "value": 200}}
+    case = sir(susceptible=waning, recovered=f"-{waning}", parameters=seed, initial=initial)
+    assert value(case) == pytest.approx(expected)
+    assert len(reproduction_number(case).warnings) == warned
+
+
+def test_each_age_gets_its_own_infected_back():
+    aged = build_model(
+        {
+            "strata": {"age": ["young", "old"]},
+            "parameters": {
+                "b": 0.6,
+                "N": {"by": "age", "value": [100, 300]},
+                "I0": {"by": "age", "value": [20, 90]},
+            },
+            "flows": {
+                "infection": {"from": "S", "to": "E", "rate": "b * S * sum(I) / sum(N)"},
+                "onset": {"from": "E", "to": "I", "rate": "E"},
+                "recovery": {"from": "I", "rate": "I / 5"},
+            },
+            "stages": {"E": 2, "I": 3},
+            "initial": {"S": "N - I0 - 5", "E": 5, "I": "I0"},
+            "observables": {"y": {"prevalence": "I"}},
+            "infected": ["E", "I"],
+        }
+    )
+    assert value(aged) == pytest.approx(3)
+
+
+def test_slow_vaccination_gives_two_numbers():
+    case = model(
+        {"beta": 0.5, "gamma": 0.25, "nu": 0.0005, "eff": 0.8, "N": 1e5},
+        {"S": "-f * S - nu * S", "V": "nu * S - (1 - eff) * f * V", "I": "inf - gamma * I"},
+        {"I": "inf"},
+        definitions={"f": "beta * I / N", "inf": "f * (S + (1 - eff) * V)"},
+        initial={"S": "N", "I": 10},
+    )
+    at_start = NextGeneration(case).numbers({}, {"S": 1e5, "V": 0, "I": 10}, 0)
+    assert [value(case), at_start] == pytest.approx([0.4, 2])
+    assert contrast(value(case), float(at_start)) == (
+        "R0 = 0.40 is the number at the disease-free equilibrium. "
+        "At the start, with the states and rates of that moment, the number is 2.00."
+    )
+
+
+@pytest.mark.parametrize(
+    ("r0", "at_start", "remarked"),
+    [(2, 1.9, False), (2, 2.5, True), (2, 1.59, True), (1.001, 0.999, True), (2, np.nan, False)],
+)
+def test_when_the_number_at_the_start_deserves_a_remark(r0, at_start, remarked):
+    assert (contrast(r0, at_start) is not None) == remarked
+
+
+@pytest.mark.parametrize(
+    ("force", "expected"),
+    [
+        ("beta * I / (S + I + R)", lambda b, s, i, r, t: b * s / (s + i + r)),
+        ("beta * (1 - step(t - 1) / 2) * I / N", lambda b, s, i, r, t: b * (1 - (t >= 1) / 2) * s / 1000),
+        ("beta * exp(-I / 99) * (I + e) / N", lambda b, s, i, r, t: b * np.exp(-i / 99) * s / 1000),
+        ("beta * (1 - exp(-I / (S + I + R)))", lambda b, s, i, r, t: b * s / (s + i + r)),
+    ],
+)
+def test_the_number_at_any_state_and_time(force, expected):
+    states = {"S": np.array([990, 500, 90]), "I": np.array([10, 300, 0]), "R": np.array([0, 100, 700])}
+    beta, times = np.array([[0.3], [0.9]]), np.array([0, 1, 2])
+    found = NextGeneration(sir(force, parameters={"e": 1})).numbers({"beta": beta}, states, times)
+    assert found == pytest.approx(expected(beta, *states.values(), times) / 0.2)
+
+
+def test_the_number_is_undefined_where_a_solve_failed():
+    found = NextGeneration(sir()).numbers(
+        {"gamma": [0.2, 0.2, 0]}, {"S": [500, np.nan, 500], "I": 1, "R": 0}, 0
+    )
+    assert found == pytest.approx([1.5, np.nan, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("between", "head_start", "level"),
+    [("linear", "0", 2.5), ("step", "0", 2), ("linear", "tau", 1.8), ("step", "tau", 1)],
+)
+def test_r0_takes_the_input_at_the_initial_time_of_its_site(between, head_start, level):
+    case = sir("beta * u * I / N", parameters={"tau": {"range": [0, 15], "value": 7}}, inputs={"u": {}})
+    curve = InputCurve(np.array([0.0, 10, 20]), np.array([1.0, 2, 3]), between)
+    site = Conditions(15, inputs={"u": curve}, head_start=sympy.sympify(head_start))
+    assert float(at_values(reproduction_number(case, site).formula, case)) == pytest.approx(3 * level)
+    moment = 15 if head_start == "0" else 8
+    assert NextGeneration(case, site).numbers({}, {"S": 1000, "I": 1, "R": 0}, moment) == pytest.approx(
+        3 * level
+    )
+
+
+def test_r0_follows_the_constants_of_its_site():
+    case = sir(susceptible="w * R", recovered="-w * R", parameters={"w": 1}, initial={"S": 600, "R": 400})
+    formulas = [reproduction_number(case, Conditions(constants={"w": w})).formula for w in (0, 1)]
+    assert [float(at_values(formula, case)) for formula in formulas] == pytest.approx([1.8, 3])
+
+
+def test_r0_after_equilibrating_under_a_vaccination_that_has_stopped():
+    case = sir(susceptible="w * R - v * S", recovered="v * S - w * R", parameters={"v": 0, "w": 0})
+    site = Conditions(equilibrate={"v": sympy.S(1), "w": sympy.S(2)})
+    assert float(at_values(reproduction_number(case, site).formula, case)) == pytest.approx(3 * 2 / 3)
+
+
+def test_r0_is_taken_before_any_event():
+    case = sir(events={"campaign": {"at": 0, "set": {"S": "S / 2"}}})
+    assert value(case) == pytest.approx(3)
+    assert "before any event" in reproduction_number(case).notes[-1]

@@ -45,6 +45,9 @@ def sir(structure, transmission, parameters=(), **rest):
         # Switches in time.
         ({"x": "a + b * pulse(3, 5)"}, "x", {}, {}, set()),
         ({"x": "a + b * c * step(t - 3)"}, "x", {}, {}, {"b", "c"}),
+        ({"x": "a + (b + c) * step(t - 1)"}, "x", {}, {}, {"b", "c"}),
+        ({"x": "a + b * step(t - T)"}, "c * x + d * step(t - T)", {"x": 1}, {}, set()),
+        ({"x": "a + b * min(max(t, 2), 5)"}, "x", {}, {}, set()),
         ({"x": "a + b * step(t + 3)"}, "x", {}, {}, {"a", "b"}),
         ({"x": "a + b * step(t - T)"}, "x", {}, {}, set()),
         ({"x": "a + b * max(0, t - T)"}, "x", {}, {}, set()),
@@ -59,11 +62,10 @@ def test_what_cannot_be_identified(structure, equations, output, initial, consta
     [
         ({"x": "-min(a * x, b)"}, {"x": 1}, "other than a point in time", {}),
         ({"x": "a + b * step(sin(t))"}, {}, "other than a point in time", {}),
-        ({"x": "a + b * pulse(T, U)"}, {}, "comes first", {}),
+        ({"x": "a + b * pulse(T, U)"}, {}, "within the range of T and U", {"a": "open"}),
         ({"x": "a + b * sqrt(x)"}, {}, "not positive", {}),
         ({"x": "a + b / x"}, {}, "divides by zero", {}),
         ({"x": "a + b * tanh(t - 1000)"}, {}, "tail", {}),
-        ({"x": "a + (b + c) * step(t - 1)"}, {}, "cannot follow", {"a": "open"}),
         ({"x": "-min(a * b * x, c)"}, {"x": 1}, "other than a point in time", {"a": "none", "b": "none"}),
         # b shows only through what z gathers before the switch.
         ({"x": "a + z * step(t - 1)", "z": "b * (1 - step(t - 1))"}, {}, "cannot follow", {"a": "open"}),

@@ -9,8 +9,10 @@ import sympy
 
 from identiflow.analyses.structural.remedies import order_remedies
 from identiflow.model.build import build_model
+from identiflow.model.conditions import Conditions
 from identiflow.symbolic.scaling import find_scalings
 from identiflow.symbolic.system import build_system
+from identiflow.symbolic.terms import Substitution
 
 
 def random_model(rng, scaled):
@@ -43,7 +45,9 @@ def test_a_planted_scaling_is_found(structure, seed):
     result = structure.of(model, seed=seed)
     assert structure.blind(result) >= {name for name, weight in planted.items() if weight}
     assert result.summary["symmetries"]
-    scalings = find_scalings(build_system(build_model(model), list(planted), [], ["y"], 0))
+    built, same = build_model(model), Substitution({})
+    system = build_system(built, Conditions(), same, None).observing(built.observables.values(), same)
+    scalings = find_scalings([system], sympy.symbols(list(planted)))
     found = [[scaling.unknowns.get(sympy.Symbol(name), 0) for name in planted] for scaling in scalings]
     assert np.linalg.matrix_rank([*found, list(planted.values())]) == len(found)
 

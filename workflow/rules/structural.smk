@@ -24,7 +24,7 @@ rule structural:
         runtime=doubling(30),
     params:
         scenario=part("structural draft"),
-        has_msolve=PLAN.has_msolve,
+        msolve=PLAN.msolve_version,
         code=code("structural"),
     script:
         "../../scripts/structural.py"

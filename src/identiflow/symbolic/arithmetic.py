@@ -1,8 +1,9 @@
-"""The three kinds of number in which Taylor series are computed."""
+"""The kinds of number in which Taylor series are computed."""
 
 import math
 from abc import ABC, abstractmethod
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import mpmath
@@ -17,37 +18,41 @@ class UndecidedError(Exception):
 
 
 class Arithmetic(ABC):
+    """What a Taylor series and a rank need of a kind of number. Arrays of them have the type `dtype`."""
+
     dtype: type = object
     work_limit: float  # multiplications in one expansion; a count, so that load cannot change a verdict
 
     @abstractmethod
-    def number(self, value: sympy.Expr | Fraction | int) -> Number: ...
+    def number(self, value: sympy.Expr | Fraction | int) -> Number:
+        """Convert an exact number to this kind."""
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, low: float, high: float) -> Number:
-        """A random number; between the limits, if these numbers have an order."""
+        """Draw a random number; it lies between the limits if these numbers have an order."""
 
     def reduce(self, values: Number) -> Number:
-        """To be applied to each product, or sum of two products."""
+        """Bring values back into range. It must be applied to each product, or sum of two products."""
         return values
 
     def inverse(self, value: Number) -> Number:
+        """Return 1 / value. Raises `ZeroDivisionError` for zero."""
         return self.number(1) / value
 
     def function(self, name: str, argument: Number) -> tuple[Number, Number]:
-        """The value and slope of exp, log, sin or cos."""
+        """Return the value and the slope of exp, log, sin or cos."""
         raise UndecidedError(f"{name} is not a rational function")
 
     def pivot(self, row: np.ndarray) -> int | None:
-        """An entry that is fit to divide by; None if the row is zero."""
+        """Return the position of an entry that is fit to divide by; None if the row is zero."""
         return next(map(int, np.flatnonzero(row)), None)
 
     def magnitude(self, values: np.ndarray) -> Number:
-        """The size to which rounding errors in these values are proportional."""
+        """Return the size to which rounding errors in these values are proportional."""
         return 1
 
     def fraction(self, value: Number) -> Fraction | None:
-        """The fraction of small terms that the value stands for, if any."""
+        """Return the fraction of small terms that the value stands for, if there is one."""
         return value
 
 
@@ -87,7 +92,7 @@ class Modular(Arithmetic):
 
 
 class Fractions(Arithmetic):
-    """Exact and ordered, so that real solutions can be told from complex ones."""
+    """Exact fractions. They have an order, so that real solutions can be told from complex ones."""
 
     work_limit = 1e6
 
@@ -98,6 +103,26 @@ class Fractions(Arithmetic):
         return Fraction(f"{rng.uniform(low, high):.4g}")
 
 
+class Doubles(Arithmetic):
+    """Ordinary floats, for a first approximation. They never decide a rank."""
+
+    dtype = float
+    work_limit = math.inf
+
+    def number(self, value: sympy.Expr | Fraction | int) -> float:
+        return float(value)
+
+    def draw(self, rng: np.random.Generator, low: float, high: float) -> float:
+        return rng.uniform(low, high)
+
+    def inverse(self, value: Number) -> float:
+        return 1 / float(value)
+
+    def function(self, name: str, argument: Number) -> tuple[Number, Number]:
+        value, slope = Reals().function(name, argument)
+        return float(value), float(slope)
+
+
 class Reals(Arithmetic):
     """Numbers of so many digits that a rank is beyond doubt, for functions that a finite field lacks."""
 
@@ -106,8 +131,7 @@ class Reals(Arithmetic):
     work_limit = 3e6
 
     def __init__(self) -> None:
-        self._context = mpmath.mp.clone()
-        self._context.dps = self.DIGITS
+        self._context = _context(self.DIGITS)
         # Dividing by the smallest signal must leave rounding errors below the noise level.
         self._signal, self._noise = (self._context.mpf(10) ** -digits for digits in (220, 360))
 
@@ -137,6 +161,18 @@ class Reals(Arithmetic):
         sine, cosine = context.sin(argument), context.cos(argument)
         return (sine, cosine) if name == "sin" else (cosine, -sine)
 
+    def solve(self, matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """Return X such that matrix X = right. Raises `UndecidedError` if the matrix is singular."""
+        rows = np.hstack([matrix, right]) * self.number(1)
+        for column in range(len(rows)):
+            if (best := self.pivot(rows[column:, column])) is None:
+                raise UndecidedError("the steady state depends on the way to it, which no equation gives")
+            pivot = rows[column + best] / rows[column + best, column]
+            rows[column + best] = rows[column]
+            rows = rows - rows[:, [column]] * pivot
+            rows[column] = pivot
+        return rows[:, len(rows) :]
+
     def pivot(self, row: np.ndarray) -> int | None:
         sizes = abs(row)
         if not len(row) or sizes.max() < self._noise:
@@ -151,3 +187,10 @@ class Reals(Arithmetic):
     def fraction(self, value: Number) -> Fraction | None:
         nearest = Fraction(float(value)).limit_denominator(10_000)
         return nearest if abs(value - self.number(nearest)) < 1e-100 else None
+
+
+@cache
+def _context(digits: int) -> Any:
+    context = mpmath.mp.clone()
+    context.dps = digits
+    return context

@@ -9,8 +9,9 @@ import sympy
 
 from identiflow.symbolic.global_verdicts import GlobalVerdicts
 from identiflow.symbolic.local_verdicts import LocalVerdicts
+from identiflow.symbolic.rank import RankTest
 from identiflow.symbolic.row_space import RowSpace, sparse_vectors
-from identiflow.symbolic.system import ObservedSystem, irrational_parts
+from identiflow.symbolic.terms import irrational_parts, nodes_in, symbols_in
 
 MAX_SUMS = 20  # of the model's own, tried as factors
 MAX_SYMMETRIC = 10  # unknowns among which symmetric functions are sought
@@ -21,12 +22,16 @@ MAX_COEFFICIENT = 12
 def find_combinations(
     local: LocalVerdicts, overall: GlobalVerdicts, rng: np.random.Generator
 ) -> list[sympy.Expr]:
-    """Independent of each other and of the identifiable unknowns, and each verified by the rank test."""
-    unknowns = local.test.system.unknowns
+    """Return identifiable functions that are independent of each other and of the identifiable unknowns.
+
+    Each is verified by the rank test. The search covers products of powers, weighted sums, and symmetric
+    functions of unknowns that can trade places.
+    """
+    unknowns = local.test.unknowns.symbols
     verdicts = dict(zip(unknowns, (each.verdict for each in local.of_functions(unknowns)), strict=True))
     blind = [symbol for symbol in unknowns if verdicts[symbol] == "nonidentifiable"]
     finite = [symbol for symbol in unknowns if verdicts[symbol] == "identifiable"]
-    several = [] if overall.cause else [symbol for symbol in finite if not overall.is_unique(symbol)]
+    several = [symbol for symbol in finite if overall.has_rivals(symbol)]
 
     symmetric = filter(overall.is_unique, _symmetric_functions(several[:MAX_SYMMETRIC]))
     found = _independent(symmetric, [symbol for symbol in finite if symbol not in several], local)
@@ -47,7 +52,7 @@ def _products_and_sums(
     probe = local.probes[0]
     if not blind or probe.cause:
         return
-    arithmetic, factors = probe.point.arithmetic, [*blind, *_sums_in(local.test.system, blind)]
+    arithmetic, factors = probe.point.arithmetic, [*blind, *_sums_in(local.test, blind)]
     exponents, weights = RowSpace(arithmetic, len(factors)), RowSpace(arithmetic, len(blind))
     for _ in range(_affordable_points(local)):
         jets = probe.point.jets(factors)
@@ -57,7 +62,7 @@ def _products_and_sums(
         )
         if not any([exponents.extend(relative), weights.extend(slopes[:, : len(blind)])]):
             break
-        if (probe := local.test.probe(arithmetic, rng, rank=probe.seen.rank)).cause:
+        if (probe := local.test.probe(arithmetic, rng, like=probe)).cause:
             break
     for vector in _small_solutions(exponents):
         yield sympy.Mul(*(factor**power for factor, power in zip(factors, vector, strict=True)))
@@ -67,9 +72,10 @@ def _products_and_sums(
 
 def _affordable_points(local: LocalVerdicts) -> int:
     """With too few points, a large model's combinations are missed; none is wrong, as all are verified."""
-    probe, system = local.probes[0], local.test.system
-    steps = sum(len(phase.program.steps) for phase in local.test.phases)
-    work = (1 + steps) * (1 + probe.order) ** 2 * (len(system.unknowns) + len(system.rates))
+    probe, work = local.probes[0], 1
+    for site, rank in zip(local.test.sites.values(), probe.sites.values(), strict=True):
+        steps = sum(len(each[0].as_written.program.steps) * len(each) for each in site.schedules)
+        work += steps * (1 + rank.order) ** 2 * (len(site.unknowns) + len(site.system.rates))
     return 2 + int(3 * probe.point.arithmetic.work_limit / work)
 
 
@@ -79,13 +85,16 @@ def _small_solutions(equations: RowSpace) -> list[tuple[int, ...]]:
     return [vector for vector in sparse_vectors(basis) if max(map(abs, vector)) <= MAX_COEFFICIENT]
 
 
-def _sums_in(system: ObservedSystem, blind: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
+def _sums_in(test: RankTest, blind: Sequence[sympy.Symbol]) -> list[sympy.Expr]:
     """Sums such as gamma + mu or 1 - p, which often act as one parameter."""
-    sums = {each for expression in system.expressions for each in expression.atoms(sympy.Add)}
+    sums = [node for node in nodes_in(test.expressions) if node.is_Add]
+    unknowns = set(test.unknowns.symbols)
     usable = [
         each
         for each in sums
-        if each.free_symbols <= set(system.unknowns) and each.has(*blind) and not irrational_parts([each])
+        if (symbols := symbols_in([each])) <= unknowns
+        and not symbols.isdisjoint(blind)
+        and not irrational_parts([each])
     ]
     return [each for each in sorted(usable, key=_complexity)[:MAX_SUMS] if sympy.cancel(each) != 0]
 
@@ -102,7 +111,7 @@ def _independent(
     candidates: Iterable[sympy.Expr], given: Sequence[sympy.Symbol], local: LocalVerdicts
 ) -> list[sympy.Expr]:
     point = local.probes[0].point
-    span = RowSpace(point.arithmetic, len(point.system.unknowns), point.jets(given)[:, 1:])
+    span = RowSpace(point.arithmetic, len(point.unknowns), point.jets(given)[:, 1:])
     return [each for each in candidates if span.extend(point.jets([each])[:, 1:])]
 
 

@@ -12,41 +12,46 @@ import sympy
 from sympy.polys.rings import PolyElement
 
 from identiflow.symbolic.arithmetic import Fractions, Modular, Reals, UndecidedError
-from identiflow.symbolic.input_output import input_output_equations
-from identiflow.symbolic.jets import jet_equations
+from identiflow.symbolic.input_output import add_input_output_equations
+from identiflow.symbolic.jets import add_jet_equations, start_equations
 from identiflow.symbolic.msolve import Msolve
+from identiflow.symbolic.phase import Phase, Point
 from identiflow.symbolic.polynomials import Equations
-from identiflow.symbolic.rank import Phase, Point, Probe
-from identiflow.symbolic.row_space import RowSpace
+from identiflow.symbolic.system import Unknowns
 
 SAME = 1e-200  # relative difference; solutions have over 300 digits
 
 
 @dataclass
 class FibreProblem:
-    phase: Phase
+    """The question which values of the `free` unknowns give these phases the outputs of a given point."""
+
+    phases: Sequence[Phase]  # one for each site
     free: tuple[sympy.Symbol, ...]
     order: int  # of the last Taylor coefficient compared; too low a one can only add solutions
     may_eliminate: bool = True  # until that has been tried in vain
 
-    @classmethod
-    def from_probe(cls, phase: Phase, probe: Probe) -> "FibreProblem":
-        pinned = RowSpace(probe.point.arithmetic, len(probe.blind))
-        columns = zip(phase.system.unknowns, probe.blind.T, strict=True)
-        return cls(
-            phase, tuple(symbol for symbol, column in columns if not pinned.extend([column])), probe.order + 1
-        )
-
     def equations(self, point: Point) -> Equations:
-        arguments = (self.phase, point, self.free, self.order)
-        if self.may_eliminate and (equations := input_output_equations(*arguments)):
-            return equations
-        self.may_eliminate = False
-        return jet_equations(*arguments)
+        """Return the polynomial equations, whose first variables are the free unknowns."""
+        equations, point = Equations(point.arithmetic), point.by(self.free)
+        parameters = {symbol: equations.constant(value) for symbol, value in point.values.items()}
+        parameters |= {symbol: equations.variable() for symbol in self.free}
+        for phase in self.phases:
+            arguments = (
+                equations,
+                phase,
+                point,
+                start_equations(equations, phase, point, parameters),
+                self.order,
+            )
+            self.may_eliminate = self.may_eliminate and add_input_output_equations(*arguments)
+            if not self.may_eliminate:
+                add_jet_equations(*arguments)
+        return equations
 
 
 class Fibre:
-    """The complex solutions, as a Gröbner basis modulo a prime."""
+    """All complex solutions of a problem at one point, as a Gröbner basis modulo a prime."""
 
     def __init__(self, problem: FibreProblem, point: Point, msolve: Msolve) -> None:
         assert isinstance(point.arithmetic, Modular)
@@ -67,7 +72,7 @@ class Fibre:
         self._symbols |= dict(zip(problem.free, reversed(variables), strict=False))
 
     def is_constant(self, function: sympy.Expr) -> bool:
-        """Whether a rational function takes one value on the solutions that have the pinned values."""
+        """Tell whether a rational function takes one value on the solutions that have the pinned values."""
         numerator, denominator = self._fraction(function)
         return not self._normal(numerator - denominator * int(self._point.jets([function])[0, 0]))
 
@@ -99,36 +104,38 @@ class Twins:
     parting: int  # the order at which a further candidate proved to differ; 0 if none did
 
     def differing(self, function: sympy.Expr) -> list[Point]:
+        """Return those of the other points at which the function has another value."""
         value = self.point.jets([function])[0, 0]
         return [other for other in self.others if _differ(value, other.jets([function])[0, 0])]
 
 
-def find_twins(problem: FibreProblem, fibre: Fibre, msolve: Msolve, rng: np.random.Generator) -> Twins:
-    """Solves over the rationals, as a finite field cannot tell a real solution from a complex one.
+def find_twins(
+    problem: FibreProblem, fibre: Fibre, unknowns: Unknowns, msolve: Msolve, rng: np.random.Generator
+) -> Twins:
+    """Find the real solutions at a new point, over the rationals: a finite field cannot tell them apart.
 
     Only what varies on the fibre is left free, which makes this quick. Each solution is then checked
     against the model itself, far beyond the order that was solved.
     """
-    exact, reals = Point.draw(problem.phase.system, Fractions(), rng), Reals()
-    point = Point(
-        exact.system, reals, {symbol: reals.number(value) for symbol, value in exact.values.items()}
-    )
-    free = [symbol for symbol in problem.free if not fibre.is_constant(symbol)]
+    exact, reals = Point.draw(unknowns, Fractions(), rng), Reals()
+    point = replace(exact, arithmetic=reals, values={s: reals.number(x) for s, x in exact.values.items()})
+    free = tuple(symbol for symbol in problem.free if not fibre.is_constant(symbol))
     others, parting = [], 0
-    for solution in msolve.real_solutions(jet_equations(problem.phase, exact, free, problem.order)):
+    for solution in msolve.real_solutions(replace(problem, free=free, may_eliminate=False).equations(exact)):
         values = dict(zip(free, map(reals.number, solution), strict=False))
         if any(_differ(value, point.values[symbol]) for symbol, value in values.items()):
             candidate = replace(point, values={**point.values, **values})
-            if (order := _first_difference(problem, point, candidate)) is None:
-                others.append(candidate)
+            orders = [_first_difference(phase, problem.order, point, candidate) for phase in problem.phases]
+            if partings := [order for order in orders if order is not None]:
+                parting = max(parting, min(partings))
             else:
-                parting = max(parting, order)
+                others.append(candidate)
     return Twins(point, others, parting)
 
 
-def _first_difference(problem: FibreProblem, point: Point, candidate: Point) -> int | None:
-    first, second = (problem.phase.expand(each, 0) for each in (point, candidate))
-    while first.order <= 2 * max(problem.order, first.last_waking) + len(problem.phase.system.rates):
+def _first_difference(phase: Phase, solved: int, point: Point, candidate: Point) -> int | None:
+    first, second = (phase.expand(each, phase.initial_states(each, 0)) for each in (point, candidate))
+    while first.order <= 2 * max(solved, first.last_waking) + len(phase.system.rates):
         size = point.arithmetic.magnitude(first.series[: first.order + 1])
         if (abs(first.outputs - second.outputs) > SAME * size).any():
             return first.order

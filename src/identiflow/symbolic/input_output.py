@@ -5,7 +5,6 @@ milliseconds where that of the Taylor coefficients can take minutes.
 """
 
 import math
-from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
@@ -13,9 +12,11 @@ import sympy
 from sympy.polys.rings import PolyElement
 
 from identiflow.symbolic.arithmetic import Number
-from identiflow.symbolic.jets import Symbols, start_equations
+from identiflow.symbolic.jets import Symbols
+from identiflow.symbolic.phase import Phase, Point
 from identiflow.symbolic.polynomials import Equations, Polynomial
-from identiflow.symbolic.rank import Phase, Point
+from identiflow.symbolic.taylor import Program
+from identiflow.symbolic.terms import symbols_in
 
 MAX_STATES = 12
 MAX_WORK = 400_000  # operations on terms, about half a second; then the elimination is given up
@@ -27,17 +28,16 @@ class _GaveUpError(Exception):
     pass
 
 
-def input_output_equations(
-    phase: Phase, point: Point, free: Sequence[sympy.Symbol], order: int
-) -> Equations | None:
-    """Equations with the solutions of `jet_equations`; None where the states cannot be eliminated."""
+def add_input_output_equations(
+    equations: Equations, phase: Phase, point: Point, symbols: Symbols, order: int
+) -> bool:
+    """Add equations with the solutions of `add_jet_equations`, and tell whether the states allowed that."""
     if len(phase.system.rates) > MAX_STATES:
-        return None
+        return False
     try:
         chain = _Chain(phase, point, order + SPARE_ORDERS)
     except _GaveUpError:
-        return None
-    equations, symbols = start_equations(phase, point, free)
+        return False
     for _, solved in chain.solved:
         equations.equate(chain.at_start(solved, equations, symbols), {})
     for divisor in chain.divisors:
@@ -47,7 +47,7 @@ def input_output_equations(
         terms, series = chain.along_outputs(relation, equations, symbols)
         for row in series:
             equations.equate(equations.sum(zip(row.tolist(), terms, strict=True)), {})
-    return equations
+    return True
 
 
 class _Chain:
@@ -61,20 +61,24 @@ class _Chain:
         system, self._arithmetic, self._length = phase.system, point.arithmetic, length
         self._work, depth = 0, len(system.rates) + 1
         jets = [[sympy.Dummy() for _ in range(depth)] for _ in system.outputs]
-        self._symbols = [*system.rates, *point.values]
+        jets += [[name, *(sympy.Dummy() for _ in range(depth - 1))] for name in phase.input_levels]
+        used = symbols_in(system.expressions)
+        parameters = {symbol: value for symbol, value in point.values.items() if symbol in used}
+        self._symbols = [*system.rates, *parameters]
         self._ring = sympy.ring([*self._symbols, *(jet for each in jets for jet in each)], sympy.ZZ)[0]
         self._states = self._ring.gens[: len(system.rates)]
 
-        truth = phase.expand(point, 0)
+        program = Program([*system.outputs, *phase.input_levels], system.rates, phase.input_levels)
+        truth = phase.run(program, point, phase.initial_states(point, 0))
         truth.advance_to(length + depth)
         self._series = [
             np.array(
                 [math.perm(k + j, j) * truth.series[k + j, place].tolist()[0] for k in range(length)], object
             )
-            for place in phase.program.outputs
+            for place in program.outputs
             for j in range(depth)
         ]
-        self._start = [*truth.series[0, list(phase.program.rates), 0].tolist(), *point.values.values()]
+        self._start = [*truth.series[0, list(program.rates), 0].tolist(), *parameters.values()]
         self._start += [series[0] for series in self._series]
 
         self.solved: list[tuple[PolyElement, PolyElement]] = []
@@ -83,7 +87,7 @@ class _Chain:
         rates = {**system.rates, **{each[j]: each[j + 1] for each in jets for j in range(depth - 1)}}
         self._rates = {self._ring(symbol): self._fraction(rate) for symbol, rate in rates.items()}
         pending = [
-            self._fraction(output - each[0])[0] for output, each in zip(system.outputs, jets, strict=True)
+            self._fraction(output - each[0])[0] for output, each in zip(system.outputs, jets, strict=False)
         ]
         while pending:
             polynomial = self._reduced(pending.pop(0))

@@ -4,42 +4,41 @@ As in SIAN (Hong, Ovchinnikov, Pogudin and Yap 2020), the states' Taylor coeffic
 which keeps the degrees low.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import sympy
 
+from identiflow.symbolic.phase import Phase, Point
 from identiflow.symbolic.polynomials import Equations, Polynomial
-from identiflow.symbolic.rank import Phase, Point
 from identiflow.symbolic.taylor import Expansion, Program
 
 Symbols = Mapping[sympy.Symbol, Polynomial]
 
 
-def start_equations(phase: Phase, point: Point, free: Sequence[sympy.Symbol]) -> tuple[Equations, Symbols]:
-    """Equations whose first variables are `free`, and what each symbol is at the start in terms of them."""
-    equations, system, width = Equations(point.arithmetic), phase.system, len(phase.system.unknowns)
-    symbols = {symbol: equations.constant(value) for symbol, value in point.values.items()}
-    symbols |= {symbol: equations.variable() for symbol in free}
+def start_equations(equations: Equations, phase: Phase, point: Point, parameters: Symbols) -> Symbols:
+    """Add the equations for what is revealed directly, and return each symbol's polynomial at the start.
+
+    `parameters` gives each parameter as a variable or a constant of the equations.
+    """
+    system, width, symbols = phase.system, len(point.unknowns), dict(parameters)
     program = Program([*system.initial.values(), *system.revealed])
-    coefficients = _Coefficients(
-        equations, symbols, Expansion(program, point.arithmetic, point.seeds(width), width)
-    )
+    truth = Expansion(program, point.arithmetic, point.seeds(width), width)
+    coefficients = _Coefficients(equations, symbols, truth)
     for state, place in zip(system.initial, program.outputs, strict=False):
         symbols[state] = equations.named(coefficients.at(place, 0))
     for place in program.outputs[len(system.initial) :]:
         coefficients.match(place, 0)
-    return equations, symbols
+    return symbols
 
 
-def jet_equations(phase: Phase, point: Point, free: Sequence[sympy.Symbol], order: int) -> Equations:
-    equations, symbols = start_equations(phase, point, free)
-    expansion = phase.expand(point, len(phase.system.unknowns))
+def add_jet_equations(equations: Equations, phase: Phase, point: Point, symbols: Symbols, order: int) -> None:
+    """Add equations that match the outputs' Taylor coefficients up to this order with those at the point."""
+    expansion = phase.expand(point, phase.initial_states(point, len(point.unknowns)))
     expansion.advance_to(order)
     coefficients = _Coefficients(equations, symbols, expansion)
     for k in range(order + 1):
         for place in phase.program.outputs:
             coefficients.match(place, k)
-    return equations
 
 
 class _Coefficients:

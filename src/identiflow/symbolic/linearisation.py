@@ -12,9 +12,9 @@ Node = TypeVar("Node", bound=Hashable)
 
 
 class Linearisation:
-    """Values and gradients where `variables` are all 0.
+    """Gives an expression's value and gradient where `variables` are all 0.
 
-    Forward mode with shared subexpressions: `sympy.diff` takes minutes on an age-structured model.
+    It works forwards and keeps shared subexpressions: `sympy.diff` takes minutes on an age-structured model.
     """
 
     def __init__(self, variables: Iterable[sympy.Symbol]) -> None:
@@ -55,7 +55,7 @@ def _slope(expression: sympy.Expr, values: tuple[sympy.Expr, ...], position: int
 
 
 def degree(expression: sympy.Expr, variables: Collection[sympy.Expr]) -> float:
-    """A bound on the total degree in `variables`, without expanding; infinite unless polynomial."""
+    """Bound the total degree in `variables` without expanding. It is infinite unless polynomial."""
     if expression in variables:
         return 1
     degrees = [degree(argument, variables) for argument in expression.args]
@@ -71,14 +71,18 @@ def degree(expression: sympy.Expr, variables: Collection[sympy.Expr]) -> float:
 
 
 def blocks(needs: Mapping[Node, Collection[Node]]) -> list[list[Node]]:
-    """The strongly connected components of a graph, each after those that it needs."""
+    """Return the strongly connected components of a graph, each after those that it needs."""
     order = {node: position for position, node in enumerate(needs)}
-    edges = [(node, other) for node in needs for other in order if other in needs[node]]
+    edges = [
+        (node, other)
+        for node in needs
+        for other in sorted(order.keys() & set(needs[node]), key=order.__getitem__)
+    ]
     return [sorted(block, key=order.__getitem__) for block in strongly_connected_components((order, edges))]
 
 
 def solve_linear(equations: Mapping[sympy.Symbol, sympy.Expr]) -> dict[sympy.Symbol, sympy.Expr] | None:
-    """The root of a few affine expressions, one for each unknown; None unless there is exactly one."""
+    """Return the root of a few affine expressions, one for each unknown; None unless there is just one."""
     linearise = Linearisation(equations)
     constants, rows = zip(*map(linearise, equations.values()), strict=True)
     matrix = sympy.Matrix([[row.get(unknown, 0) for unknown in equations] for row in rows])

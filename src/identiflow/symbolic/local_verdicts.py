@@ -10,30 +10,35 @@ import sympy
 from identiflow.symbolic.arithmetic import Arithmetic, Modular, Reals, UndecidedError
 from identiflow.symbolic.quantities import JudgedQuantity
 from identiflow.symbolic.rank import Probe, RankTest, Verdict
-from identiflow.symbolic.system import irrational_parts
 from identiflow.symbolic.taylor import Program
+from identiflow.symbolic.terms import irrational_parts
 
 MAX_PROBES = 5
 
 
 @dataclass(frozen=True)
 class Finding:
+    """A verdict, with its cause or with an example."""
+
     verdict: Verdict
     detail: str = ""  # for `undetermined`, the cause, worded to follow "because"
 
 
 class LocalVerdicts:
+    """Runs the rank test until two random points agree, and then answers for any function of the unknowns."""
+
     def __init__(self, test: RankTest, rng: np.random.Generator) -> None:
         self.test, self._rng = test, rng
         self.probes = self._agreeing_probes(lambda: test.arithmetic(rng))
+        self.cause = self.probes[0].cause or self.probes[1].cause  # why the rank is not settled
+
+    def probes_for(self, exact: bool) -> tuple[Probe, Probe]:
+        """Return the two probes, or two in real numbers if the question is not `exact` in a finite field."""
+        return self.probes if exact or self.test.inexact_parts else self._real_probes
 
     @cached_property
     def _real_probes(self) -> tuple[Probe, Probe]:
-        return (
-            self.probes
-            if isinstance(self.probes[0].point.arithmetic, Reals)
-            else self._agreeing_probes(Reals)
-        )
+        return self._agreeing_probes(Reals)
 
     def _agreeing_probes(self, arithmetic: Callable[[], Arithmetic]) -> tuple[Probe, Probe]:
         """An unlucky point can only lower the rank, so the two best of a few are kept."""
@@ -44,6 +49,7 @@ class LocalVerdicts:
         return probes[0], probes[1]
 
     def of(self, quantity: JudgedQuantity) -> Finding:
+        """Judge a quantity by the rational functions that determine it."""
         if quantity.obstacle:
             return Finding("undetermined", quantity.obstacle)
         parts = self.of_functions(quantity.parts)
@@ -61,7 +67,8 @@ class LocalVerdicts:
         return Finding("undetermined", "the answer depends on which argument of its min or max prevails")
 
     def of_functions(self, functions: Sequence[sympy.Expr]) -> list[Finding]:
-        probes = self._real_probes if irrational_parts(functions) else self.probes
+        """Judge each of these expressions in the unknowns."""
+        probes = self.probes_for(exact=not irrational_parts(functions))
         try:
             first, second = (probe.verdicts(functions) for probe in probes)
         except (UndecidedError, ZeroDivisionError) as error:
@@ -73,20 +80,24 @@ class LocalVerdicts:
         ]
 
     def probability(self, quantities: Sequence[JudgedQuantity]) -> float | None:
-        """A lower bound on the chance that all verdicts are right; None unless they are exact.
+        """Bound from below the chance that all verdicts are right; None with events, or unless exact.
 
         A verdict is wrong at a point only if that is a root of one minor of the gradients. By the
         Schwartz–Zippel lemma the chance of this is at most the minor's degree over the prime.
         """
-        fields = [probe.point.arithmetic for probe in self.probes]
-        if self.probes[0].cause or not all(isinstance(field, Modular) for field in fields):
+        sites = self.test.sites.values()
+        if self.cause or self.test.inexact_parts or any(site.obstacle or site.system.jumps for site in sites):
             return None
         parts = [part for quantity in quantities for part in quantity.parts]
-        size = len(self.test.system.unknowns) + len(self.test.system.rates)
-        minor = _degree(Program(parts))
-        for phase in self.test.phases:
-            start = _degree(Program([*phase.system.initial.values(), *phase.system.revealed]))
-            minor += size * (2 * (self.probes[0].checked_to or size) + 3) * _degree(phase.program) * start
+        minor = _degree(Program(part for part in parts if not irrational_parts([part])))
+        for site, rank in zip(sites, self.probes[0].sites.values(), strict=True):
+            size = len(site.unknowns) + len(site.system.rates)
+            for segment in (segment for schedule in site.schedules for segment in schedule):
+                phase = segment.as_written
+                start = _degree(
+                    Program([*phase.system.initial.values(), *phase.system.revealed, segment.time])
+                )
+                minor += size * (2 * (rank.checked_to or size) + 3) * _degree(phase.program) * start
         unlucky = min(1, (len(parts) + 2) * minor / Modular.SMALLEST_PRIME)
         return 1 - unlucky**2
 

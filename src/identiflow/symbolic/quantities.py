@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import sympy
 
-from identiflow.model.conditions import Conditions
-from identiflow.model.model import R0, Model
-from identiflow.symbolic.r0 import reproduction_number
-from identiflow.symbolic.system import Expressions, ObservedSystem, irrational_parts
+from identiflow.symbolic.terms import irrational_parts, symbols_in
 
 
 @dataclass(frozen=True)
 class JudgedQuantity:
+    """A parameter, a derived value or R0, in the form in which the tests can judge it."""
+
     name: str
     parts: tuple[sympy.Expr, ...]  # rational functions that together determine it
     equivalent: bool  # it determines its one part as well
@@ -21,35 +20,24 @@ class JudgedQuantity:
     obstacle: str | None = None  # why it cannot be judged at all
 
 
-def list_quantities(
-    model: Model, names: list[str], system: ObservedSystem, aliases: Expressions, site: Conditions
-) -> list[JudgedQuantity]:
-    """`aliases` gives the unknown that stands for a parameter which the system does not have."""
-    quantities = []
-    for name in names:
-        inputs: list[sympy.Expr]
-        if name == R0 and (number := reproduction_number(model, site)):
-            closed = number.formula is not None
-            inputs = (
-                [number.formula] if closed else [*number.transmissions.values(), *number.transitions.values()]
-            )
-        else:
-            closed, inputs = True, [model.derived.get(name, sympy.Symbol(name))]
-        inputs = [each.xreplace({**system.constants, **aliases}) for each in inputs]
-        quantities.append(_quantity(name, inputs, closed, {*system.unknowns, *system.known}))
-    return quantities
-
-
-def _quantity(
-    name: str, inputs: list[sympy.Expr], closed: bool, available: set[sympy.Symbol]
+def judged_quantity(
+    name: str,
+    inputs: list[sympy.Expr],
+    available: set[sympy.Symbol],
+    closed: bool = True,
+    nonnegative: bool = False,
 ) -> JudgedQuantity:
-    if missing := sorted({symbol.name for each in inputs for symbol in each.free_symbols - available}):
-        return JudgedQuantity(
-            name, (), False, obstacle=f"{missing[0]} only sets initial values, which are taken as free"
-        )
+    """Prepare a quantity for the tests, which know only the `available` symbols.
+
+    If it is `closed`, `inputs` holds its one formula. Otherwise it is some function of all of them, as a
+    spectral radius is of the entries of a matrix. One that is `nonnegative` is determined by its square.
+    """
+    if missing := sorted(symbol.name for symbol in symbols_in(inputs) - available):
+        obstacle = f"{missing[0]} only sets initial values, which are taken as free"
+        return JudgedQuantity(name, (), False, obstacle=obstacle)
     if any(each.has(sympy.zoo, sympy.nan, sympy.I) for each in inputs):
         return JudgedQuantity(name, (), False, obstacle="the known values leave it undefined")
-    if closed and not irrational_parts([core := _core(inputs[0], nonnegative=name == R0)]):
+    if closed and not irrational_parts([core := _core(inputs[0], nonnegative)]):
         return JudgedQuantity(name, (core,), True, (inputs[0],))
     parts = tuple(dict.fromkeys(part for each in inputs for part in _rational_parts(each)))
     if not closed:

@@ -13,12 +13,12 @@ MAX_PAIRED = 4  # of those that help in part, tried in pairs
 
 
 def sets_to_fix(probe: Probe, preferred: Sequence[sympy.Symbol]) -> Iterator[tuple[sympy.Symbol, ...]]:
-    """The smallest sets whose fixing leaves no blind direction: the bases of the kernel's column matroid.
+    """Yield the smallest sets whose fixing leaves no blind direction: the bases of a column matroid.
 
     They come in the lexicographic order of `preferred`, so the first is best by any weights in that order.
     """
     arithmetic, size = probe.point.arithmetic, len(probe.blind)
-    columns = dict(zip(probe.point.system.unknowns, probe.blind.T, strict=True))
+    columns = dict(zip(probe.point.unknowns, probe.blind.T, strict=True))
 
     def completions(
         chosen: tuple[sympy.Symbol, ...], rest: list[sympy.Symbol]
@@ -41,12 +41,14 @@ def sets_to_fix(probe: Probe, preferred: Sequence[sympy.Symbol]) -> Iterator[tup
 
 def observables_to_add(
     unused: Sequence[str], probe_with: Callable[[tuple[str, ...]], Probe], current: Probe
-) -> dict[tuple[str, ...], Probe]:
-    """The test with each unused observable added, and with pairs if no single one is enough."""
-    trials: dict[tuple[str, ...], Probe] = {(name,): probe_with((name,)) for name in unused[:MAX_OBSERVABLES]}
-    if all(len(probe.blind) for probe in trials.values()):
-        helpful = [names[0] for names, probe in trials.items() if len(probe.blind) < len(current.blind)]
+) -> Iterator[tuple[tuple[str, ...], Probe]]:
+    """Yield the test with each unused observable added, and with pairs if no single one is enough."""
+    left = {}  # blind directions
+    for name in unused[:MAX_OBSERVABLES]:
+        left[name] = len((probe := probe_with((name,))).blind)
+        yield (name,), probe
+    if all(left.values()):
+        helpful = [name for name in left if left[name] < len(current.blind)]
         for pair in combinations(helpful[:MAX_PAIRED], 2):
-            if len((probe := probe_with(pair)).blind) < min(len(trials[name,].blind) for name in pair):
-                trials[pair] = probe
-    return trials
+            if len((probe := probe_with(pair)).blind) < min(left[name] for name in pair):
+                yield pair, probe

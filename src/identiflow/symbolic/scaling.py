@@ -1,74 +1,97 @@
 """Scaling symmetries: the weights that make every equation homogeneous (Hubert and Labahn 2013)."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
 import sympy
+from sympy.polys.matrices import DomainMatrix
 
 from identiflow.prose import listed
-from identiflow.symbolic.arithmetic import Fractions
-from identiflow.symbolic.row_space import RowSpace, sparse_vectors
+from identiflow.symbolic.row_space import sparse_matrix, sparse_vectors
 from identiflow.symbolic.system import ObservedSystem
 
-Weight = dict[sympy.Symbol, Fraction | int]  # a linear form in the weights of unknowns and states
+MAX_NAMED = 8  # symbols in one clause of a scaling's description
+
+Weight = dict[int, Fraction | int]  # a linear form in the weights of unknowns and states, by their position
 
 
 @dataclass(frozen=True)
 class Scaling:
-    """Multiplying each unknown and state by any factor to its power changes no output."""
+    """Multiplying each of these unknowns by one factor, raised to the unknown's power, changes no output."""
 
     unknowns: dict[sympy.Symbol, int]
-    states: dict[sympy.Symbol, int]
+    states: tuple[sympy.Symbol, ...]  # those that are rescaled along with them
 
     def __str__(self) -> str:
         if len(self.unknowns) == 1 and not self.states:
             return f"{next(iter(self.unknowns))} has no effect on what is observed."
         clauses: list[str] = []
         for power in sorted(set(self.unknowns.values()), key=lambda power: (power < 0, abs(power))):
-            names = listed([symbol.name for symbol in self.unknowns if self.unknowns[symbol] == power])
+            names = listed(
+                [symbol.name for symbol in self.unknowns if self.unknowns[symbol] == power], MAX_NAMED
+            )
             factor = "the same factor" if clauses else "any one factor"
             factor += f" to the power {abs(power)}" if abs(power) > 1 else ""
             clauses.append(f"{'multiply' if power > 0 else 'divide'} {names} by {factor}")
         hidden = (
-            f" This only rescales {listed([state.name for state in self.states])}." if self.states else ""
+            f" This only rescales {listed([state.name for state in self.states], MAX_NAMED)}."
+            if self.states
+            else ""
         )
         return f"Nothing observed changes if you {', and '.join(clauses)}.{hidden}"
 
 
-def find_scalings(system: ObservedSystem) -> list[Scaling]:
-    """A basis of the scalings that move an unknown, each moving as few as can be found."""
-    symbols = (*system.unknowns, *system.rates)
-    weigh = _Weigher(set(symbols))
-    for state, rate in system.rates.items():
-        for expression in (rate, system.initial[state]):
-            if expression != 0:
-                weigh.equate({state: 1}, weigh(expression))
-    for seen in (*system.outputs, *system.revealed):
-        weigh.equate({}, weigh(seen))
-    rows = sorted({tuple(form.get(symbol, 0) for symbol in symbols) for form in weigh.vanishing})
-    flat = sympy.polys.matrices.DomainMatrix(
-        {i: {j: sympy.QQ(x) for j, x in enumerate(row) if x} for i, row in enumerate(rows)},
-        (len(rows), len(symbols)),
-        sympy.QQ,
-    )
-    basis = [[Fraction(x.numerator, x.denominator) for x in row] for row in flat.nullspace().to_list()]
+def find_scalings(systems: Sequence[ObservedSystem], unknowns: Sequence[sympy.Symbol]) -> list[Scaling]:
+    """Return a basis of the scalings that move an unknown and that none of the systems notices.
 
-    count = len(system.unknowns)
-    independent, scalings = RowSpace(Fractions(), count), []
-    for vector in sparse_vectors(basis):
-        if independent.extend([np.array(vector[:count], object)]):
-            powers = {symbol: power for symbol, power in zip(symbols, vector, strict=True) if power}
-            states = {symbol: power for symbol, power in powers.items() if symbol in system.rates}
-            scalings.append(Scaling({s: power for s, power in powers.items() if s not in states}, states))
-    return scalings
+    Each moves as few symbols as can be found. Every system may rescale its states in its own way.
+    """
+    columns: list[sympy.Symbol] = list(unknowns)
+    forms: list[Weight] = []
+    for system in systems:
+        own = {symbol: position for position, symbol in enumerate(system.rates, start=len(columns))}
+        columns += system.rates
+        weigh = _Weigher({symbol: position for position, symbol in enumerate(unknowns)} | own)
+        for values in (
+            system.rates,
+            system.initial,
+            system.settling or {},
+            *(j.values for j in system.jumps),
+        ):
+            for state, expression in values.items():
+                if expression != 0:
+                    weigh.equate(weigh(state), weigh(expression))
+        for fixed in (
+            *system.outputs,
+            *system.revealed,
+            system.initial_time,
+            *(j.time for j in system.jumps),
+        ):
+            weigh.equate({}, weigh(fixed))
+        forms += weigh.vanishing
+    distinct = sorted({tuple(sorted(form.items())) for form in forms if form})
+    rows = {i: {j: sympy.QQ(x.numerator, x.denominator) for j, x in form} for i, form in enumerate(distinct)}
+    kernel = DomainMatrix(rows, (len(rows), len(columns)), sympy.QQ).nullspace().to_list()
+    count = len(unknowns)
+    vectors = sparse_vectors([row for row in kernel if any(row)])
+    moves = sparse_matrix([vector[:count] for vector in vectors], count)
+    return [
+        Scaling(
+            {symbol: power for symbol, power in zip(unknowns, vector, strict=False) if power},
+            tuple(
+                dict.fromkeys(s for s, power in zip(columns[count:], vector[count:], strict=True) if power)
+            ),
+        )
+        for vector in (vectors[index] for index in moves.transpose().rref()[1])
+    ]
 
 
 class _Weigher:
     """Gives the weight of an expression, and collects the forms that must vanish for it to have one."""
 
-    def __init__(self, symbols: set[sympy.Symbol]) -> None:
-        self._weights: dict[sympy.Expr, Weight] = {symbol: {symbol: 1} for symbol in symbols}
+    def __init__(self, positions: Mapping[sympy.Symbol, int]) -> None:
+        self._weights: dict[sympy.Expr, Weight] = {symbol: {at: 1} for symbol, at in positions.items()}
         self.vanishing: list[Weight] = []
 
     def __call__(self, expression: sympy.Expr) -> Weight:
@@ -87,7 +110,7 @@ class _Weigher:
         if expression.is_Add or isinstance(expression, sympy.Min | sympy.Max):
             for other in weights[1:]:
                 self.equate(weights[0], other)
-            return weights[0]
+            return weights[0] if weights else {}
         if expression.is_Pow and expression.exp.is_Rational:
             power = Fraction(expression.exp.p, expression.exp.q)
             return {symbol: weight * power for symbol, weight in weights[0].items()}

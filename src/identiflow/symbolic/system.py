@@ -1,146 +1,190 @@
-"""A model reduced to what decides its identifiability: unknowns, dynamics and what is seen of them."""
+"""A model at one site, reduced to what decides its identifiability."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from typing import Self
+from typing import NamedTuple, Self
 
+import numpy as np
 import sympy
 
+from identiflow.model.conditions import Conditions, InputCurve
 from identiflow.model.expressions import TIME
-from identiflow.model.model import Model
+from identiflow.model.model import Model, Observable
 from identiflow.model.schema import Parameter
+from identiflow.symbolic.inputs import input_expression, input_values, knots_between
+from identiflow.symbolic.signs import Domain
+from identiflow.symbolic.terms import Expressions, Substitution, exact, symbols_in
 
-Expressions = Mapping[sympy.Symbol, sympy.Expr]
 
-_SWITCHES = {"Heaviside": "step or pulse", "Min": "min", "Max": "max"}
+class Jump(NamedTuple):
+    """An event: its time, and the new values of the states that it sets."""
+
+    time: sympy.Expr
+    values: Expressions
 
 
 @dataclass(frozen=True)
 class ObservedSystem:
-    unknowns: tuple[sympy.Symbol, ...]
-    known: tuple[sympy.Symbol, ...]  # at generic values
-    constants: Expressions  # known at these values, and already substituted
-    limits: Mapping[sympy.Symbol, tuple[float, float]]  # where to draw real values from
+    """The equations of one site and what is seen of them, with the known constants put in.
+
+    Parameters go by their names in the study, such as I0[yap], so that the sites share exactly the symbols
+    that are fitted in common.
+    """
+
     rates: Expressions  # with time as a state
     initial: Expressions
-    outputs: tuple[sympy.Expr, ...]  # seen at all times
-    revealed: tuple[sympy.Expr, ...]  # functions of the unknowns that are seen directly
-    start: sympy.Expr  # the time at which the initial values hold
-    end: sympy.Expr | None  # the time of the last observation, if that is known
+    initial_time: sympy.Expr
+    start: sympy.Rational  # observation begins here; any time before it is a head start
+    end: sympy.Rational | None  # the time of the last observation, if that is known
+    inputs: Mapping[sympy.Symbol, InputCurve]  # those that vary during the run
+    jumps: tuple[Jump, ...] = ()
+    settling: Expressions | None = None  # the rates under which the run first reaches a steady state
+    outputs: tuple[sympy.Expr, ...] = ()  # seen at all times
+    snapshots: tuple[sympy.Expr, ...] = ()  # the outputs that are seen at an instant, not over a period
+    revealed: tuple[sympy.Expr, ...] = ()  # functions of the parameters that are seen directly
 
     @property
     def expressions(self) -> tuple[sympy.Expr, ...]:
-        return (*self.rates.values(), *self.initial.values(), *self.outputs, *self.revealed)
+        """Every expression that the system holds."""
+        jumps = [each for jump in self.jumps for each in (jump.time, *jump.values.values())]
+        dynamics = [*self.rates.values(), *self.initial.values(), *(self.settling or {}).values()]
+        return (*dynamics, self.initial_time, *jumps, *self.outputs, *self.revealed)
 
-    def substituted(self, values: Mapping[sympy.Expr, sympy.Expr]) -> Self:
+    def observing(self, observables: Iterable[Observable], rename: Substitution) -> Self:
+        """Return the system in which these are observed too; `rename` is the site's `site_symbols`.
+
+        An incidence shows its rate and a prevalence its value. A running total also shows where it started.
+        """
+        outputs, snapshots, revealed = list(self.outputs), list(self.snapshots), list(self.revealed)
+        for each in observables:
+            outputs.append(rename(each.expression))
+            snapshots += outputs[-1:] if each.kind == "prevalence" else []
+            revealed += [rename(each.initial)] if each.kind == "cumulative" else []
+        return replace(self, outputs=tuple(outputs), snapshots=tuple(snapshots), revealed=tuple(revealed))
+
+    def substituted(self, substitute: Substitution) -> Self:
+        """Return the system with the substitution applied to each of its expressions."""
+
+        def each_of(values: Expressions) -> Expressions:
+            return {state: substitute(value) for state, value in values.items()}
+
         return replace(
             self,
-            rates={state: rate.xreplace(values) for state, rate in self.rates.items()},
-            initial={state: value.xreplace(values) for state, value in self.initial.items()},
-            outputs=tuple(output.xreplace(values) for output in self.outputs),
-            revealed=tuple(value.xreplace(values) for value in self.revealed),
+            rates=each_of(self.rates),
+            initial=each_of(self.initial),
+            initial_time=substitute(self.initial_time),
+            jumps=tuple(Jump(substitute(time), each_of(values)) for time, values in self.jumps),
+            settling=None if self.settling is None else each_of(self.settling),
+            outputs=tuple(map(substitute, self.outputs)),
+            snapshots=tuple(map(substitute, self.snapshots)),
+            revealed=tuple(map(substitute, self.revealed)),
         )
 
     def pruned(self) -> Self:
-        """Without the states that stay at 0 for ever, or that no output depends on."""
-        empty = {state: value for state, value in self.initial.items() if value == 0}
-        while filled := [state for state in empty if self.rates[state].xreplace(empty) != 0]:
-            empty = {state: value for state, value in empty.items() if state not in filled}
-        system = self.substituted(empty)
+        """Return the system without the states that stay at 0 for ever, or that no output depends on."""
+        system = self.substituted(Substitution(empty_states(self.initial, self._changes)))
         seen: set[sympy.Symbol] = set()
         pending = symbols_in(system.outputs)
         while pending := (pending & system.rates.keys()) - seen:
             seen |= pending
-            pending = symbols_in(system.rates[state] for state in pending)
-        return replace(
+            pending = symbols_in(each[s] for each in system._changes for s in pending if s in each)
+
+        def kept(values: Expressions) -> Expressions:
+            return {state: value for state, value in values.items() if state in seen}
+
+        used = replace(
             system,
-            rates={state: rate for state, rate in system.rates.items() if state in seen},
-            initial={state: value for state, value in system.initial.items() if state in seen},
+            rates=kept(system.rates),
+            initial=kept(system.initial),
+            jumps=tuple(Jump(time, kept(values)) for time, values in system.jumps if kept(values)),
+            settling=kept(system.settling or {}) or None,
         )
+        symbols = symbols_in(used.expressions)
+        return replace(used, inputs={name: curve for name, curve in self.inputs.items() if name in symbols})
+
+    @property
+    def _changes(self) -> list[Expressions]:
+        return [self.rates, self.settling or {}, *(jump.values for jump in self.jumps)]
 
 
-def build_system(
-    model: Model,
-    unknowns: Collection[str],
-    known: Collection[str],
-    observed: Iterable[str],
-    start: float,
-    end: float | None = None,
-) -> ObservedSystem:
-    """Incidence shows its rate and prevalence its value. A running total also shows where it started."""
-    observables = [model.observables[name] for name in observed]
-    constants = {
-        sympy.Symbol(name): exact(parameter.value)
-        for name, parameter in model.parameters.items()
-        if name not in unknowns and name not in known and parameter.value is not None
-    }
-    system = ObservedSystem(
-        unknowns=tuple(map(sympy.Symbol, unknowns)),
-        known=tuple(map(sympy.Symbol, known)),
-        constants=constants,
-        limits={sympy.Symbol(name): _limits(model.parameters[name]) for name in (*unknowns, *known)},
-        rates={sympy.Symbol(state): rate for state, rate in model.equations.items()} | {TIME: sympy.S.One},
-        initial={sympy.Symbol(state): x for state, x in model.initial.items()} | {TIME: exact(start)},
-        outputs=tuple(each.expression for each in observables),
-        revealed=tuple(each.initial for each in observables if each.kind == "cumulative"),
-        start=exact(start),
-        end=None if end is None else exact(end),
-    )
-    return system.substituted(constants).pruned()
+def empty_states(initial: Expressions, changes: Collection[Expressions]) -> Expressions:
+    """Return, with the value 0, the states that start empty and that none of the rates or jumps fills."""
+    empty = {state: value for state, value in initial.items() if value == 0}
+    while True:
+        emptied = Substitution(empty)
+        filled = {s for each in changes for s in empty if s in each and emptied(each[s]) != 0}
+        if not filled:
+            return empty
+        empty = {state: value for state, value in empty.items() if state not in filled}
 
 
-def with_free_initial_values(model: Model) -> Model:
-    """The model in which each state starts at a parameter of its own, named like S(0).
+def site_symbols(model: Model, site: Conditions, free: Collection[str], end: float | None) -> Substitution:
+    """Return the substitution that turns an expression of the model into one of this site.
 
-    A running total then starts at a value of its own too, which says nothing about the states.
+    A parameter becomes its exact value, or its name in the study if that is among the `free` ones. An input
+    that is constant up to the time `end` becomes that constant.
     """
-    free = {state: sympy.Symbol(f"{state}(0)") for state in model.states}
-    tied = symbols_in(model.initial.values())
-    return replace(
-        model,
-        parameters={**model.parameters, **{symbol.name: Parameter() for symbol in free.values()}},
-        initial=free,
-        observables={
-            name: replace(each, initial=sympy.S.Zero) if each.initial.free_symbols & tied else each
-            for name, each in model.observables.items()
-        },
+    values: dict[sympy.Expr, sympy.Expr] = {}
+    for name, parameter in model.parameters.items():
+        if name in site.constants:
+            values[sympy.Symbol(name)] = exact(site.constants[name])
+        elif (alias := site.aliases.get(name, name)) in free:
+            values[sympy.Symbol(name)] = sympy.Symbol(alias)
+        elif parameter.value is not None:
+            values[sympy.Symbol(name)] = exact(parameter.value)
+    first = Domain.at(model, site).extent(site.initial_time)[0] if site.inputs else site.start
+    for name, curve in site.inputs.items():
+        levels = input_values(curve, knots_between(curve, first, np.inf if end is None else end))
+        if not np.ptp(levels):
+            values[sympy.Symbol(name)] = exact(levels[0])
+    return Substitution(values)
+
+
+def build_system(model: Model, site: Conditions, rename: Substitution, end: float | None) -> ObservedSystem:
+    """Return a site's equations, with nothing observed yet. `rename` is the site's `site_symbols`."""
+    time = site.initial_time
+    first, last = Domain.at(model, site).extent(time)
+    held = {sympy.Symbol(name): input_expression(c, time, first, last) for name, c in site.inputs.items()}
+    at_first = Substitution({TIME: time, **held})
+    rates = {sympy.Symbol(state): rate for state, rate in model.equations.items()}
+    settling = None
+    if site.equilibrate is not None:
+        changed = Substitution({sympy.Symbol(name): value for name, value in site.equilibrate.items()})
+        settling = {state: at_first(changed(rate)) for state, rate in rates.items()}
+    system = ObservedSystem(
+        rates=rates | {TIME: sympy.S.One},
+        initial={sympy.Symbol(state): at_first(x) for state, x in model.initial.items()} | {TIME: time},
+        initial_time=time,
+        start=sympy.Rational(str(site.start)),
+        end=None if end is None or end <= site.start else exact(end),
+        inputs={sympy.Symbol(name): curve for name, curve in site.inputs.items()},
+        jumps=tuple(
+            Jump(event.time, {sympy.Symbol(state): value for state, value in event.assignments.items()})
+            for event in model.events
+        ),
+        settling=settling,
     )
+    return system.substituted(rename)
 
 
-def exact(value: float) -> sympy.Rational:
-    """The fraction that was meant, so that 1/3 and 2/3 still add up to 1."""
-    simple = Fraction(value).limit_denominator(10**6)
-    return sympy.Rational(simple if float(simple) == value else Fraction(repr(float(value))))
+@dataclass(frozen=True)
+class Unknowns:
+    """The symbols that the systems leave open: those to determine, and those known at a generic value."""
 
+    symbols: tuple[sympy.Symbol, ...]  # to determine
+    parameters: Mapping[str, Parameter]  # the range and value of each, and of the known ones
 
-def symbols_in(expressions: Iterable[sympy.Expr]) -> set[sympy.Symbol]:
-    return set().union(*(expression.free_symbols for expression in expressions))
+    def limits(self, near_values: bool = False) -> dict[sympy.Symbol, tuple[float, float]]:
+        """Return the limits between which to draw real values: the ranges, or near the declared values."""
+        limits = {}
+        for name, parameter in self.parameters.items():
+            centre = parameter.value or 0.5
+            reach = abs(centre) * (0.05 if near_values else 0.5)
+            by_range = None if near_values and parameter.value else parameter.range
+            limits[sympy.Symbol(name)] = by_range or (centre - reach, centre + reach)
+        return limits
 
-
-def irrational_parts(expressions: Iterable[sympy.Expr]) -> list[str]:
-    """The names of the operations other than + - * / and whole powers."""
-    found, seen, pending = set(), set(), list(expressions)
-    while pending:
-        if (node := pending.pop()) in seen:
-            continue
-        seen.add(node)
-        pending += node.args
-        if node.is_Pow and not node.exp.is_Integer:
-            found.add("a non-integer power")
-        elif node.is_Function or isinstance(node, sympy.Min | sympy.Max):
-            found.add(_SWITCHES.get(type(node).__name__, type(node).__name__))
-        elif node.is_NumberSymbol:
-            found.add("pi" if node is sympy.pi else "exp")
-    return sorted(found)
-
-
-def is_piecewise_rational(system: ObservedSystem) -> bool:
-    return set(irrational_parts(system.expressions)) <= set(_SWITCHES.values())
-
-
-def _limits(parameter: Parameter) -> tuple[float, float]:
-    if parameter.range:
-        return parameter.range
-    centre = parameter.value or 0.5
-    return centre - abs(centre) / 2, centre + abs(centre) / 2
+    @property
+    def domain(self) -> Domain:
+        """The values that the symbols can take. None counts as a constant, even without a range."""
+        return Domain({symbol.name: Parameter(range=limits) for symbol, limits in self.limits().items()})

@@ -3,7 +3,7 @@
 The recurrences are those of automatic differentiation (Griewank and Walther 2008, chapter 13).
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,6 +19,8 @@ Kind = Literal["symbol", "number", "sum", "product", "inverse", "function"]
 
 @dataclass(frozen=True)
 class Instruction:
+    """One operation of a program, on the results of earlier ones, which `operands` gives by position."""
+
     kind: Kind
     expression: sympy.Expr
     operands: tuple[int, ...] = ()
@@ -27,15 +29,23 @@ class Instruction:
 
 
 class Program:
-    """Expressions as a straight-line program, in which a repeated subexpression is computed once."""
+    """Expressions as a straight-line program, in which a repeated subexpression is computed once.
+
+    `outputs` holds the position of each expression, and `rates` maps that of each state to that of its rate.
+    The states and the `inputs` vary with time, and every other symbol is a constant.
+    """
 
     def __init__(
-        self, outputs: Iterable[sympy.Expr], rates: Mapping[sympy.Symbol, sympy.Expr] | None = None
+        self,
+        outputs: Iterable[sympy.Expr],
+        rates: Mapping[sympy.Symbol, sympy.Expr] | None = None,
+        inputs: Collection[sympy.Symbol] = (),
     ) -> None:
         self.steps: list[Instruction] = []
         self.slopes: dict[int, int] = {}  # function: the step that holds its derivative
         self._places: dict[sympy.Expr, int] = {}
-        self._states = rates = rates or {}
+        rates = rates or {}
+        self._varying = {*rates, *inputs}
         self.rates = {self._place(state): self._place(rate) for state, rate in rates.items()}
         self.outputs = [self._place(output) for output in outputs]
 
@@ -89,22 +99,30 @@ class Program:
         weights: tuple[sympy.Rational, ...] = (),
     ) -> int:
         operands = tuple(operands)
-        varies = expression in self._states or any(self.steps[place].varies for place in operands)
+        varies = expression in self._varying or any(self.steps[place].varies for place in operands)
         self.steps.append(Instruction(kind, expression, operands, weights, varies))
         return len(self.steps) - 1
 
 
 class Expansion:
-    """`series[k, step]` is a jet: the step's coefficient of tᵏ, followed by that coefficient's gradient.
+    """The Taylor series in time of each step of a program, computed as far as `order`.
 
-    `seeds` holds the jet of each symbol, which for a state is that of its initial value.
+    `series[k, step]` is a jet: the coefficient of tᵏ, followed by the `width` entries of its gradient.
+    `seeds` holds each symbol's jet at order 0, and `input_term` gives an input's jets at the higher orders.
     """
 
     def __init__(
-        self, program: Program, arithmetic: Arithmetic, seeds: Mapping[sympy.Symbol, np.ndarray], width: int
+        self,
+        program: Program,
+        arithmetic: Arithmetic,
+        seeds: Mapping[sympy.Symbol, np.ndarray],
+        width: int,
+        input_term: Callable[[sympy.Symbol, int], np.ndarray] | None = None,
     ) -> None:
         self.program, self.arithmetic = program, arithmetic
+        self._input_term = input_term
         self.order = self._work = 0
+        self.last_waking = 0  # the last order at which a value or a derivative first differed from zero
         self.series: np.ndarray = np.zeros((1, len(program.steps), 1 + width), arithmetic.dtype)
         self._varying = [(place, step) for place, step in enumerate(program.steps) if step.varies]
         self._weights: dict[int, np.ndarray] = {
@@ -114,22 +132,20 @@ class Expansion:
         }
         for place, step in enumerate(program.steps):
             self.series[0, place] = seeds[step.expression] if step.kind == "symbol" else self._first(place)
+        self._awake = self.series[0] != 0
 
     @property
     def outputs(self) -> np.ndarray:
         """The jets of the outputs at the order reached."""
         return self.series[self.order, self.program.outputs]
 
-    @property
-    def last_waking(self) -> int:
-        """The highest order at which some step's series has its first term that is not zero."""
-        return int((self.series[: self.order + 1] != 0).any(axis=2).argmax(axis=0).max(initial=0))
-
     def advance_to(self, order: int) -> None:
+        """Compute the series up to and including this order."""
         while self.order < order:
             self.advance()
 
     def advance(self) -> None:
+        """Compute one more order. Raises `UndecidedError` once that is too much work."""
         self.order += 1
         if self.order == len(self.series):
             self.series = np.concatenate([self.series, np.zeros_like(self.series)])
@@ -137,6 +153,9 @@ class Expansion:
             raise UndecidedError("the model is too large for the series that the test needs")
         for place, step in self._varying:
             self.series[self.order, place] = self._next(place, step)
+        if (woken := (self.series[self.order] != 0) & ~self._awake).any():
+            self._awake |= woken
+            self.last_waking = self.order
 
     def _first(self, place: int) -> np.ndarray:
         step, arithmetic = self.program.steps[place], self.arithmetic
@@ -156,6 +175,8 @@ class Expansion:
 
     def _next(self, place: int, step: Instruction) -> np.ndarray:
         series, k, reduce = self.series, self.order, self.arithmetic.reduce
+        if step.kind == "symbol" and self._input_term and place not in self.program.rates:
+            return self._input_term(step.expression, k)
         if step.kind == "symbol":
             return reduce(series[k - 1, self.program.rates[place]] * self.arithmetic.inverse(k))
         if step.kind == "sum":

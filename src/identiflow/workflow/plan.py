@@ -94,7 +94,7 @@ class Plan:
     """All that the rules need to know of a run."""
 
     config: dict[str, Any]  # the keys of config/config.yaml, with absolute paths
-    has_msolve: bool
+    msolve_version: str  # empty without msolve
     studies: dict[str, FrozenStudy]
 
     @property

@@ -20,7 +20,7 @@ from identiflow.model.validation import validate
 from identiflow.problem.observations import Observations
 from identiflow.study.files import study_files, with_texts_replaced
 from identiflow.study.scenario import Scenario
-from identiflow.symbolic.msolve import find_msolve
+from identiflow.symbolic.msolve import msolve_version
 from identiflow.workflow.config import RunConfig, distinct_studies
 from identiflow.workflow.fingerprints import sha256
 from identiflow.workflow.layout import STORE
@@ -46,7 +46,7 @@ def make_plan(config: Mapping[str, Any], directory: Path = Path()) -> Plan:
             hint="Choose another --directory, or make room and run the same command again.",
         ) from None
     absolute = [study.files[0].origin for study in studies.values()]
-    return Plan(settings.model_dump() | {"studies": absolute}, find_msolve() is not None, studies)
+    return Plan(settings.model_dump() | {"studies": absolute}, msolve_version(), studies)
 
 
 def store(content: bytes, directory: Path) -> str:

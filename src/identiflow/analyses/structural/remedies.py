@@ -11,7 +11,7 @@ SEPARATOR = ", "  # between the names in one cell
 
 
 def influence_on_data(findings: Findings, observed: Collection[str]) -> dict[str, float]:
-    """Each parameter's largest Sobol total index over the observed series; empty without that step."""
+    """Return each parameter's largest Sobol total index over the observed series, if that step ran."""
     influence: dict[str, float] = {}
     for row in findings.rows("sensitivity", method="sobol"):
         if row["output"] in observed:
@@ -20,7 +20,7 @@ def influence_on_data(findings: Findings, observed: Collection[str]) -> dict[str
 
 
 def order_remedies(remedies: pd.DataFrame, influence: Mapping[str, float]) -> pd.DataFrame:
-    """Sets to fix, least influential first; then observables, most helpful first.
+    """Sort the sets to fix, least influential first, and then the observables, most helpful first.
 
     `influence` is each parameter's Sobol total index. A set with a caveat comes after those without.
     """

@@ -19,7 +19,7 @@ class StructuralSettings(StepSettings):
     known_initial: tuple[str, ...] = ()
     """States whose initial value counts as known, at a generic value, when the others are unknown."""
     deadline: Annotated[Number, Field(ge=0)] = 20
-    """Seconds allowed for the global test; 0 leaves it out."""
+    """Seconds allowed for the step; 0 leaves out the global test. The local test always has at least 20."""
     memory_mb: Count = 900
     """Memory allowed for the global test."""
 

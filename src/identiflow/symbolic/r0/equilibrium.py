@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy
-from sympy.polys.matrices import DomainMatrix
 
 from identiflow.errors import InputError
+from identiflow.symbolic.conservation import with_conservation_laws
 from identiflow.symbolic.linearisation import Linearisation, blocks, degree, solve_linear
 from identiflow.symbolic.signs import Domain
 
@@ -19,7 +19,10 @@ Values = dict[sympy.Symbol, sympy.Expr]
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """What the equations leave open keeps the state's own symbol, which then means its initial value."""
+    """Each state's value, and the expressions that must not be negative for these to hold, with the reason.
+
+    What the equations leave open keeps the state's own symbol, which then means its initial value.
+    """
 
     values: Values
     conditions: tuple[tuple[sympy.Expr, str], ...]
@@ -28,9 +31,13 @@ class Equilibrium:
 def find_equilibrium(
     rates: Mapping[sympy.Symbol, sympy.Expr], wanted: Collection[sympy.Symbol], domain: Domain
 ) -> Equilibrium:
-    """Where `rates` vanish. Totals that they conserve keep their initial value."""
+    """Solve for the states at which `rates` vanish. Totals that they conserve keep their initial value.
+
+    A condition is worded for a `wanted` state where there is a choice. Raises `InputError` unless there is
+    exactly one equilibrium with a population in it.
+    """
     start = {state: sympy.Dummy(state.name) for state in rates}
-    equations = _with_conservation_laws({state: rate.expand() for state, rate in rates.items()}, start)
+    equations = with_conservation_laws(rates, start)
     values: Values = {}
     conditions: dict[sympy.Expr, tuple[sympy.Expr, str]] = {}
     for block in blocks({state: equation.free_symbols for state, equation in equations.items()}):
@@ -48,30 +55,6 @@ def find_equilibrium(
         {state: value.xreplace(back) for state, value in values.items()},
         tuple((value.xreplace(back), why) for value, why in conditions.values()),
     )
-
-
-def conserved_totals(rates: Values) -> int:
-    """How many independent weighted sums of the states never change."""
-    return len(rates) - _flows([rate.expand() for rate in rates.values()]).rank()
-
-
-def _flows(rates: list[sympy.Expr]) -> DomainMatrix:
-    """A row for each term, with its coefficient in each of the expanded rates."""
-    terms: dict[sympy.Expr, dict[int, sympy.Expr]] = {}
-    for column, rate in enumerate(rates):
-        for term, coefficient in rate.as_coefficients_dict().items():
-            if coefficient:
-                terms.setdefault(term, {})[column] = sympy.QQ.convert(coefficient)
-    return DomainMatrix(dict(enumerate(terms.values())), (len(terms), len(rates)), sympy.QQ)
-
-
-def _with_conservation_laws(rates: Values, start: Values) -> Values:
-    """Each conserved total replaces an equation that it makes redundant: the furthest downstream."""
-    order = blocks({state: rate.free_symbols for state, rate in rates.items()})
-    states = [state for block in reversed(order) for state in block]
-    laws, pivots = _flows([rates[state] for state in states]).nullspace().rref()
-    totals = laws.to_Matrix() * sympy.Matrix(len(states), 1, [state - start[state] for state in states])
-    return rates | {states[pivot]: total for pivot, total in zip(pivots, totals, strict=True)}
 
 
 def _solve_affine(system: Values, start: Values, domain: Domain) -> Values:
@@ -144,7 +127,7 @@ def _roots(equations: list[sympy.Expr], unknowns: list[sympy.Symbol]) -> list[Va
 
 def _can_be_nonnegative(root: Values, domain: Domain) -> bool:
     points = zip(*map(domain.samples, root.values()), strict=True)
-    return any(all(value.imag == 0 and value.real >= 0 for value in point) for point in points)
+    return any(all(value >= 0 for value in point) for point in points)
 
 
 def _left_open(states: Collection[sympy.Symbol], problem: str) -> InputError:

@@ -9,7 +9,7 @@ from identiflow.symbolic.signs import Domain
 
 
 class Invasion(Linearisation):
-    """One-sided, as the variables cannot be negative: max(I, 0) has the slope 1."""
+    """A linearisation from one side, since the variables cannot be negative: max(I, 0) has the slope 1."""
 
     def __init__(self, variables: Iterable[sympy.Symbol], domain: Domain) -> None:
         super().__init__(variables)
@@ -50,7 +50,7 @@ class Invasion(Linearisation):
         sign = 1 if isinstance(extreme, sympy.Max) else -1
         for position, gradient in enumerate(gradients):
             leads = (sign * (each[position] - other) for each in slopes.values() for other in each)
-            if all(sample.real >= 0 for lead in leads for sample in self._domain.samples(lead)):
+            if all(sample >= 0 for lead in leads for sample in self._domain.samples(lead)):
                 return values[position], gradient
         return values[0], dict.fromkeys(slopes, sympy.nan)
 
