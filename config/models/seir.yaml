@@ -12,19 +12,15 @@ parameters:
   rho:   {range: [0.0001, 1], value: 0.2, description: Share of infections that is reported}
   I0:    {range: [0.1, 1000], value: 10, description: Infectious at the start, unit: people}
   N:     {value: 100000, description: Population, unit: people}
-definitions:
-  infections: beta * S * I / N
-equations:
-  S: -infections
-  E: infections - kappa * E
-  I: kappa * E - gamma * I
-  R: gamma * I
+flows:
+  infections: {from: S, to: E, rate: beta * S * I / N}
+  onsets:     {from: E, to: I, rate: kappa * E}
+  recoveries: {from: I, to: R, rate: gamma * I}
 initial: {S: N - I0, I: I0}
 observables:
-  cases: {incidence: rho * kappa * E, description: Reported cases}
-  total: {cumulative: rho * kappa * E, description: Reported cases since the start}
+  cases: {incidence: rho * onsets, description: Reported cases}
+  total: {cumulative: rho * onsets, description: Reported cases since the start}
   ill:   {prevalence: rho * I, description: Reported cases who are still infectious}
 infected: [E, I]
-new_infections: {E: infections}
 disease_free: {S: N}
 derived: {latent_period: 1 / kappa, infectious_period: 1 / gamma}

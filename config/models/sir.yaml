@@ -11,18 +11,14 @@ parameters:
   rho:   {range: [0.0001, 1], value: 0.2, description: Share of infections that is reported}
   I0:    {range: [0.1, 1000], value: 10, description: Infectious at the start, unit: people}
   N:     {value: 100000, description: Population, unit: people}
-definitions:
-  infections: beta * S * I / N
-equations:
-  S: -infections
-  I: infections - gamma * I
-  R: gamma * I
+flows:
+  infections: {from: S, to: I, rate: beta * S * I / N}
+  recoveries: {from: I, to: R, rate: gamma * I}
 initial: {S: N - I0, I: I0}
 observables:
   cases: {incidence: rho * infections, description: Reported cases}
   total: {cumulative: rho * infections, description: Reported cases since the start}
   ill:   {prevalence: rho * I, description: Reported cases who are still infectious}
 infected: [I]
-new_infections: {I: infections}
 disease_free: {S: N}
 derived: {infectious_period: 1 / gamma}

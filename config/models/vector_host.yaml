@@ -16,22 +16,20 @@ parameters:
   kappa_v: {range: [1/20, 1/3], value: 1/10, description: Rate at which mosquitoes become infectious, unit: per day}
   mu_v:    {range: [1/40, 1/4], value: 1/14, description: Mosquito birth and death rate, unit: per day}
   N:       {value: 100000, description: Human population, unit: people}
-definitions:
-  human_infections: beta_h * S_h * I_v
-  vector_infections: beta_v * S_v * I_h / N
-equations:
-  S_h: -human_infections
-  E_h: human_infections - kappa_h * E_h
-  I_h: kappa_h * E_h - gamma * I_h
-  R_h: gamma * I_h
-  S_v: mu_v - vector_infections - mu_v * S_v
-  E_v: vector_infections - (kappa_v + mu_v) * E_v
-  I_v: kappa_v * E_v - mu_v * I_v
+flows:
+  human_infections:  {from: S_h, to: E_h, rate: beta_h * S_h * I_v}
+  onsets:            {from: E_h, to: I_h, rate: kappa_h * E_h}
+  recoveries:        {from: I_h, to: R_h, rate: gamma * I_h}
+  emergence:         {to: S_v, rate: mu_v}
+  vector_infections: {from: S_v, to: E_v, rate: beta_v * S_v * I_h / N}
+  vector_onsets:     {from: E_v, to: I_v, rate: kappa_v * E_v}
+  deaths_S:          {from: S_v, rate: mu_v * S_v}
+  deaths_E:          {from: E_v, rate: mu_v * E_v}
+  deaths_I:          {from: I_v, rate: mu_v * I_v}
 initial: {S_h: N - I0, I_h: I0, S_v: 1}
 observables:
-  cases:   {incidence: rho * kappa_h * E_h, description: Reported cases}
-  total:   {cumulative: rho * kappa_h * E_h, description: Reported cases since the start}
+  cases:   {incidence: rho * onsets, description: Reported cases}
+  total:   {cumulative: rho * onsets, description: Reported cases since the start}
   vectors: {prevalence: E_v + I_v, description: Share of mosquitoes that carry the virus}
 infected: [E_h, I_h, E_v, I_v]
-new_infections: {E_h: human_infections, E_v: vector_infections}
 disease_free: {S_h: N}

@@ -10,7 +10,7 @@ import pytest
 from identiflow.errors import InputError
 from identiflow.problem.observations import Observations
 from identiflow.study.calendar import dates, model_time
-from identiflow.study.ingest import ingest, start_warning
+from identiflow.study.ingest import ingest, timing_warnings
 from identiflow.study.load import load_study
 
 WEEKLY = "date,n\n2024-01-07,3\n2024-01-14,5\n2024-01-21,9\n"
@@ -196,4 +196,4 @@ def test_scenarios_that_disagree_on_time_zero(scenarios, moment, warned):
         "scenarios": {"all": {}, "late": {"data": {"cases": {"window": ["2024-01-14", None]}}}},
     }
     loaded = scenarios(WEEKLY, study=study)
-    assert bool(start_warning(loaded, {name: ingest(each, {}) for name, each in loaded.items()})) == warned
+    assert any(timing_warnings(loaded, {name: ingest(each, {}) for name, each in loaded.items()})) == warned

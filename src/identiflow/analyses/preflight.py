@@ -5,14 +5,14 @@ from pathlib import Path
 
 from identiflow.data.download import fetch
 from identiflow.errors import InputError
-from identiflow.model.conditions import Conditions
 from identiflow.model.document import at
 from identiflow.problem.observations import Observations
 from identiflow.study.claims import load_claims
-from identiflow.study.ingest import ingest, remote_files, start_warning
+from identiflow.study.ingest import ingest, remote_files, timing_warnings
 from identiflow.study.load import Study, load_study
 from identiflow.study.plausibility import check_constants, model_warnings
 from identiflow.study.settings import Effort
+from identiflow.study.sites import site_conditions
 from identiflow.symbolic.r0 import reproduction_number
 
 _LONGEST_FORMULA = 200
@@ -36,9 +36,7 @@ class Checked:
             for warning in series.warnings
         ]
         found += [doubt for scenario in self.study.scenarios.values() for doubt in model_warnings(scenario)]
-        return list(
-            dict.fromkeys(filter(None, [*found, start_warning(self.study.scenarios, self.observations)]))
-        )
+        return list(dict.fromkeys([*found, *timing_warnings(self.study.scenarios, self.observations)]))
 
 
 def check_study(path: Path, effort: Effort = "standard") -> Checked:
@@ -56,7 +54,8 @@ def check_study(path: Path, effort: Effort = "standard") -> Checked:
                 downloads = {remote: fetch(remote) for remote in remote_files(scenario)}
             observations[name] = ingest(scenario, downloads)
             with at(scenario.document["model"], "infected"):
-                r0 = reproduction_number(scenario.model, Conditions(observations[name].start))
+                first, *_ = site_conditions(scenario, observations[name]).values()
+                r0 = reproduction_number(scenario.model, first)
         except InputError as error:
             if len(study.scenarios) > 1:
                 error.problem += f" (in scenario '{name}')"

@@ -17,6 +17,7 @@ from identiflow.study.template import study_text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the arguments of the command."""
     parser.add_argument("name", metavar="NAME", help="the study is written to NAME.yaml")
     parser.add_argument(
         "--model",
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
+    """Write the study, say what was guessed for it, and return the exit status."""
     path = Path(options.name if options.name.endswith((".yaml", ".yml")) else f"{options.name}.yaml")
     if path.stem.startswith("."):
         raise InputError(f"'{options.name}' is not a name for a study", hint="Give one such as outbreak.")
@@ -89,7 +91,7 @@ def _values(entries: list[str], model: Model) -> dict[str, float]:
     values = {}
     for name, texts in pairs(entries, "--set").items():
         with at({}, "--set"):
-            if name not in model.parameters:
+            if name not in model.parameters and name not in model.written.parameters:
                 raise InputError(f"the model has no parameter '{name}'", hint=suggest(name, model.parameters))
             values[name] = parse_number(texts[-1])
     return values

@@ -10,7 +10,7 @@ from identiflow.model.expressions import TIME
 from identiflow.model.strata import Stratified
 from identiflow.model.trees import names_used
 
-_MOST_VARIED = 8  # parameters in the gap between two times, whose 2^n extremes are all tried
+_MOST_VARIED = 8  # parameters in one expression, whose 2^n extremes are all tried
 
 
 def over_time(pieces: Stratified, times: Sequence[sympy.Expr], linear: bool) -> Stratified:
@@ -32,24 +32,34 @@ def over_time(pieces: Stratified, times: Sequence[sympy.Expr], linear: bool) -> 
     return Stratified(pieces.axes[:-1], values, parts=pieces)
 
 
-def check_order(times: Sequence[sympy.Expr], spans: Mapping[str, tuple[float, float]]) -> None:
-    """Refuse times of change that are out of order, or that could be within the spans of their parameters.
+def extremes(expression: sympy.Expr, spans: Mapping[str, tuple[float, float]]) -> tuple[float, float] | None:
+    """The least and the greatest value of an expression with each parameter at one end of its span.
 
-    A pair of times that holds a parameter without a span is passed over.
+    None if a parameter has no span, or if too many vary.
     """
+    names = sorted(names_used(expression))
+    if (
+        not spans.keys() >= set(names)
+        or sum(spans[name][0] < spans[name][1] for name in names) > _MOST_VARIED
+    ):
+        return None
+    values = [
+        expression.xreplace({sympy.Symbol(k): sympy.Float(v) for k, v in zip(names, corner, strict=True)})
+        for corner in product(*(set(spans[name]) for name in names))
+    ]
+    return (float(min(values)), float(max(values))) if all(each.is_real for each in values) else None
+
+
+def check_order(times: Sequence[sympy.Expr], spans: Mapping[str, tuple[float, float]]) -> None:
+    """Refuse times of change that are out of order, or that could be within the spans of their parameters."""
     for number, (earlier, later) in enumerate(pairwise(times), 1):
-        gap = later - earlier
-        names = sorted(names_used(gap))
-        varied = [name for name in names if name in spans and spans[name][0] < spans[name][1]]
-        if not spans.keys() >= set(names) or len(varied) > _MOST_VARIED:
-            continue
-        for corner in product(*(set(spans[name]) for name in names)):
-            size = gap.xreplace({sympy.Symbol(k): sympy.Float(v) for k, v in zip(names, corner, strict=True)})
-            # Ranges that only touch leave an empty piece, at one point of the search.
-            if size.is_negative or (size.is_zero and not varied):
-                raise InputError(
-                    f"change {number + 1} {'can come before' if varied else 'is not after'} change {number}",
-                    hint="Keep their ranges apart, or write the later time as the earlier plus a gap."
-                    if varied
-                    else "List the times in order.",
-                )
+        least, most = extremes(later - earlier, spans) or (1, 1)
+        if most <= 0:
+            raise InputError(
+                f"change {number + 1} is not after change {number}", hint="List the times in order."
+            )
+        if least < 0:
+            raise InputError(
+                f"change {number + 1} can come before change {number}",
+                hint="Keep their ranges apart, or write the later time as the earlier plus a gap.",
+            )

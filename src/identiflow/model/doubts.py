@@ -26,8 +26,8 @@ def flow_doubts(vocabulary: Vocabulary) -> Iterator[str]:
             yield f"{place.file.name}:{place.line}: {sentence}" if place else sentence
 
 
-def transposed_matrices(model: Model, values: Mapping[str, float]) -> Iterator[str]:
-    """Sentences on contact matrices that are closer to reciprocal when their rows are read as columns.
+def transposed_matrices(model: Model, values: Mapping[str, float]) -> Iterator[tuple[str, str]]:
+    """The name of each contact matrix that is closer to reciprocal when transposed, and a sentence on it.
 
     The contacts of group i with group j, N_i C_ij, are the same meetings as N_j C_ji. The sizes N are those
     of the initial values, at these values of the parameters.
@@ -42,11 +42,12 @@ def transposed_matrices(model: Model, values: Mapping[str, float]) -> Iterator[s
         if (matrix >= 0).all() and matrix.any() and (sizes > 0).all():
             given, flipped = (_unreturned(sizes[:, None] * each) for each in (matrix, matrix.T))
             if given > _LOPSIDED and flipped < given / 2:
-                yield (
+                sentence = (
                     f"{name} looks transposed: with these group sizes, {given:.0%} of its contacts are not "
                     f"returned, against {flipped:.0%} the other way round. A row is the group at risk, and a "
                     "column the group that it meets."
                 )
+                yield name, sentence
 
 
 def _unreturned(meetings: Any) -> float:

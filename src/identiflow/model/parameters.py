@@ -63,15 +63,11 @@ class ParameterFamily:
         """Each element of the model, with a range that spans those of all sites and the value they share."""
         if not self.site_axes:
             return dict(self.elements)
-        common = {}
-        for cell in cells(self.model_axes):
-            versions = [self.elements[cell + site] for site in cells(self.site_axes)]
-            ends = [end for each in versions for end in each.range or ()]
-            update: dict[str, Any] = {"range": (min(ends), max(ends)) if ends else None}
-            if len({(each.value, each.date) for each in versions}) > 1:
-                update |= {"value": None, "date": None}
-            common[cell] = versions[0].model_copy(update=update)
-        return common
+        sites = list(cells(self.site_axes))
+        return {
+            cell: Parameter.spanning([self.elements[cell + site] for site in sites])
+            for cell in cells(self.model_axes)
+        }
 
 
 def read_parameters(

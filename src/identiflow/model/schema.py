@@ -1,6 +1,7 @@
 """The keys of a model file."""
 
 import re
+from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
@@ -113,6 +114,15 @@ class Parameter(ParameterTraits):
     value: float | None = None
     date: str | None = None
     """A date that was given instead of a value. Each site turns it into its own model time."""
+
+    @classmethod
+    def spanning(cls, versions: Sequence[Self]) -> Self:
+        """The parameter whose range spans those of its versions by site, with any value they share."""
+        ends = [end for each in versions for end in each.range or ()]
+        update: dict[str, Any] = {"range": (min(ends), max(ends)) if ends else None}
+        if len({(each.value, each.date) for each in versions}) > 1:
+            update |= {"value": None, "date": None}
+        return versions[0].model_copy(update=update)
 
     @property
     def value_is_out_of_range(self) -> bool:

@@ -20,25 +20,28 @@ def first_day(text: str, weeks: str = "iso") -> np.datetime64:
     return cast(np.datetime64, span_of(text, Times(np.empty(0), "date", weeks=weeks))[0])
 
 
-def model_time(moment: float | str | None, observations: Observations, time_unit: str) -> float:
+def model_time(
+    moment: float | str | None, observations: Observations, time_unit: str, site: str = ""
+) -> float:
     """A number is model time already; a date stands for the beginning of that day; None is the start."""
     if moment is None:
-        return observations.start
+        return observations.timing(site).start
     if not isinstance(moment, str):
         return float(moment)
-    elapsed = first_day(moment, observations.weeks) - np.datetime64(_origin(observations))
+    elapsed = first_day(moment, observations.weeks) - np.datetime64(_origin(observations, site))
     return float(elapsed.astype(float)) / DAYS[time_unit]
 
 
-def dates(times: ArrayLike, observations: Observations, time_unit: str) -> "pd.DatetimeIndex":
+def dates(times: ArrayLike, observations: Observations, time_unit: str, site: str = "") -> "pd.DatetimeIndex":
     """The instant of each model time. A row stands at the end of its period: midnight after its last day."""
     import pandas as pd
 
     seconds = np.round(np.atleast_1d(times) * DAYS[time_unit] * 86_400).astype("timedelta64[s]")
-    return pd.DatetimeIndex(np.datetime64(_origin(observations)) + seconds)
+    return pd.DatetimeIndex(np.datetime64(_origin(observations, site)) + seconds)
 
 
-def _origin(observations: Observations) -> date:
-    if observations.origin is None:
+def _origin(observations: Observations, site: str) -> date:
+    origin = observations.timing(site).origin
+    if origin is None:
         raise InputError("a date needs data with dates", hint="Give a number in model time.")
-    return observations.origin
+    return origin

@@ -9,9 +9,11 @@ from identiflow.study.load import Study
 
 
 def study_files(study: Study) -> list[Path | Remote]:
-    """List each file once: the study and model files, then the data. A download stands as its address."""
-    data = [series.file for each in study.scenarios.values() for series in each.data.values() if series.file]
-    return list(dict.fromkeys([*study.files, *(Path(f) if isinstance(f, str) else f for f in data)]))
+    """List each file once: the study and model files, tables, data and inputs. A download is its address."""
+    data = [source.file for each in study.scenarios.values() for source in each.sources if source.file]
+    return list(
+        dict.fromkeys([*study.files, *study.tables, *(Path(f) if isinstance(f, str) else f for f in data)])
+    )
 
 
 def with_texts_replaced(entry: Any, replace: Callable[[str], str]) -> Any:

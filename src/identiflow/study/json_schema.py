@@ -8,7 +8,7 @@ from identiflow.model.schema import ModelSpec
 from identiflow.study.schema import ScenarioSpec, StudySpec
 
 # A study may extend another and a scenario overrides its study, so each may give only part of these.
-_MERGED = ("Simulation", "Intervention")
+_MERGED = ("Simulation", "Intervention", "EventSpec")
 
 
 class _WithoutTitles(GenerateJsonSchema):
@@ -19,15 +19,17 @@ class _WithoutTitles(GenerateJsonSchema):
 
 
 def model_schema() -> dict[str, Any]:
+    """The JSON Schema of a model file."""
     schema = ModelSpec.model_json_schema(schema_generator=_WithoutTitles)
     return {"$schema": _WithoutTitles.schema_dialect, **schema, "title": "identiflow model"}
 
 
 def study_schema() -> dict[str, Any]:
+    """The JSON Schema of a study file."""
     schema = StudySpec.model_json_schema(schema_generator=_WithoutTitles)
     definitions, keys = schema["$defs"], schema["properties"]
     for part in (schema, *(definitions[name] for name in _MERGED)):
-        del part["required"]
+        part.pop("required", None)
     keys["scenarios"]["additionalProperties"] = {
         "type": "object",
         "additionalProperties": False,

@@ -1,6 +1,5 @@
 """From a study file to its scenarios."""
 
-import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -11,10 +10,12 @@ from typing import Any, get_args
 
 from identiflow.errors import InputError, suggest
 from identiflow.model.build import bundled_models
-from identiflow.model.document import Section, at, locate, read_document
+from identiflow.model.document import Section, at, path_under, read_document
+from identiflow.model.names import labels_of, stem
 from identiflow.model.validation import validate
 from identiflow.study.chosen_steps import counts_at
 from identiflow.study.merge import merge, without_nulls
+from identiflow.study.overrides import inline_tables, overridden_model
 from identiflow.study.scenario import Scenario, build_scenario
 from identiflow.study.schema import ScenarioSpec, StudyHeading, StudySpec
 from identiflow.study.settings import Effort
@@ -24,6 +25,8 @@ _FOLDER_NAME = re.compile(r"\w[\w.+-]*")
 
 @dataclass(frozen=True)
 class Study:
+    """A study file, with each of its scenarios checked against its model."""
+
     name: str
     path: Path
     title: str
@@ -31,12 +34,15 @@ class Study:
     scenarios: Mapping[str, Scenario]
     document: Section  # with what it extends
     files: tuple[Path, ...]  # every YAML file that it was read from
+    tables: tuple[Path, ...] = ()  # every table of parameters, such as a contact matrix
 
 
 def load_study(path: Path, effort: Effort = "standard") -> Study:
+    """Read a study, but not yet its data. `effort` supplies the counts that it leaves out."""
     if effort not in get_args(Effort):
         raise InputError(f"unknown effort '{effort}'", hint=suggest(effort, get_args(Effort)))
     files: list[Path] = []
+    tables: dict[Path, None] = {}
 
     @cache
     def read(file: Path) -> Section:
@@ -44,7 +50,7 @@ def load_study(path: Path, effort: Effort = "standard") -> Study:
         return read_document(file)
 
     document = _with_ancestors(path, read, ())
-    if "equations" in document:
+    if "equations" in document or "flows" in document:
         raise InputError(
             "this is a model, not a study", file=path, hint=f"Start one: identiflow new NAME --model {path}"
         )
@@ -63,7 +69,7 @@ def load_study(path: Path, effort: Effort = "standard") -> Study:
         with at(document, "scenarios", name):
             _check_scenario_name(name, scenarios)
         try:
-            merged = _resolved(merge(shared, override or {}), read, effort)
+            merged = _resolved(merge(shared, override or {}), read, tables.setdefault, effort)
             scenarios[name] = build_scenario(name, merged)
         except InputError as error:
             error.file = error.file or path
@@ -71,7 +77,14 @@ def load_study(path: Path, effort: Effort = "standard") -> Study:
                 error.problem += f" (in scenario '{name}')"
             raise
     return Study(
-        path.stem, path, spec.title or path.stem, spec.description, scenarios, document, tuple(files)
+        path.stem,
+        path,
+        spec.title or path.stem,
+        spec.description,
+        scenarios,
+        document,
+        tuple(files),
+        tuple(tables),
     )
 
 
@@ -80,7 +93,7 @@ def _with_ancestors(path: Path, read: Callable[[Path], Section], descendants: tu
     if document.get("extends") is None:
         return document
     with at(document, "extends"):
-        parent = _beside(document, "extends")
+        parent = path_under(document, "extends")
         if not parent.is_file():
             raise InputError(f"there is no file '{parent}'", hint="The path is relative to this file.")
         if parent.resolve() in (path.resolve(), *descendants):
@@ -103,31 +116,53 @@ def _check_scenario_name(name: str, earlier: Mapping[str, Scenario]) -> None:
         raise InputError("differs from another scenario's name only in case, so they could share a folder")
 
 
-def _resolved(scenario: Section, read: Callable[[Path], Section], effort: Effort) -> Section:
-    """A document that stands alone: the model inline, paths absolute, counts filled in."""
+def _resolved(
+    scenario: Section, read: Callable[[Path], Section], note_table: Callable[[Path], None], effort: Effort
+) -> Section:
+    """A document that stands alone: the model and its tables inline, paths absolute, counts filled in."""
     _check_keys(scenario, ScenarioSpec.model_fields)
-    model = _overridden(_model_document(scenario, read), scenario)
-    scenario.pop("parameters", None)
+    model = overridden_model(_model_document(scenario, read), scenario)
+    for key in ("parameters", "events"):
+        scenario.pop(key, None)
     _check_removals(scenario, model.get("observables"))
-    scenario = merge({"analyses": counts_at(effort)}, without_nulls(scenario))
-    scenario["model"] = model
-    data = scenario.get("data")
-    for series in data.values() if isinstance(data, Mapping) else ():
-        if isinstance(series, Mapping) and isinstance(series.get("file"), str):
-            if re.match("https?://", series["file"]):
-                with at(series, "file"):
-                    raise InputError("a download needs a hash", hint="Write file: {url: …, sha256: …}.")
-            series["file"] = str(_beside(series, "file").absolute())  # type: ignore[index]
-    return scenario
+    resolved = merge({"analyses": counts_at(effort)}, without_nulls(scenario))
+    resolved["model"] = model
+    # These nulls still have work to do: they leave out one stratum, or what one site lacks.
+    holders = [(resolved, scenario)]
+    if isinstance(scenario.get("sites"), Mapping):
+        resolved["sites"] |= {name: None for name, site in scenario["sites"].items() if site is None}
+        holders += [(resolved["sites"][name], site) for name, site in scenario["sites"].items()]
+    for holder, written in holders:
+        for kind in ("data", "inputs"):
+            if isinstance(written, Mapping) and isinstance(written.get(kind), Mapping):
+                holder[kind] = _with_absolute_paths(written[kind], keep_nulls=holder is not resolved)
+    inline_tables(resolved, note_table)
+    return resolved
+
+
+def _with_absolute_paths(written: Mapping[str, Any], keep_nulls: bool) -> Section:
+    blocks = Section(written)
+    for name, block in written.items():
+        keeps = keep_nulls or bool(labels_of(name))
+        if block is None and not keeps:
+            del blocks[name]
+        elif isinstance(block, Mapping):
+            block = blocks[name] = Section(block) if keeps else without_nulls(block)
+            if isinstance(block.get("file"), str):
+                if re.match("https?://", block["file"]):
+                    with at(block, "file"):
+                        raise InputError("a download needs a hash", hint="Write file: {url: …, sha256: …}.")
+                block["file"] = str(path_under(block, "file").absolute())
+    return blocks
 
 
 def _check_removals(section: Mapping[str, Any], observables: Any) -> None:
     """A null that is still here removed nothing. Beside a key that it nearly spells, it is a slip."""
     present = [key for key, entry in section.items() if entry is not None]
     for key, entry in section.items():
-        if isinstance(entry, Mapping) and key != "model":
+        if isinstance(entry, Mapping) and key not in ("model", "sites") and not labels_of(key):
             _check_removals(entry, observables)
-        elif entry is None and not (isinstance(observables, Mapping) and key in observables):
+        elif entry is None and not (isinstance(observables, Mapping) and stem(key) in observables):
             for near in get_close_matches(key, present, n=1, cutoff=0.75):
                 with at(section, key):
                     raise InputError("there is no such key to remove", hint=f"Did you mean '{near}'?")
@@ -145,36 +180,6 @@ def _model_document(scenario: Section, read: Callable[[Path], Section]) -> Secti
             )
         if model in bundled:
             return read(bundled[model])
-        if (path := _beside(scenario, "model")).is_file():
+        if (path := path_under(scenario, "model")).is_file():
             return read(path)
         raise InputError(f"'{model}' is neither a bundled model nor a file", hint=suggest(model, bundled))
-
-
-def _overridden(model: Section, scenario: Section) -> Section:
-    overrides, declared = scenario.get("parameters") or {}, model.get("parameters")
-    if not isinstance(overrides, Mapping):
-        with at(scenario, "parameters"):
-            raise InputError("expected a mapping of 'name: value'")
-    if not isinstance(declared, Mapping):
-        return model  # its own validation says what is wrong
-    changes = Section(overrides)
-    for name, entry in overrides.items():
-        if name not in declared:
-            with at(scenario, "parameters", name):
-                raise InputError(f"the model has no parameter '{name}'", hint=suggest(name, declared))
-        if entry is None:  # removes an override, not the parameter
-            del changes[name]
-        elif not isinstance(entry, Mapping | list) and isinstance(declared[name], Mapping):
-            constant = changes[name] = Section({"value": entry, "range": None})  # its description is kept
-            if place := locate(overrides, [name]):
-                constant.places["value"] = place
-    model = Section(model)
-    model["parameters"] = merge(declared, changes, ("parameters",))
-    return model
-
-
-def _beside(section: Mapping[str, Any], key: str) -> Path:
-    """The path under `key`, taken from the folder of the file in which it was written."""
-    place = locate(section, [key])
-    folder = place.file.parent if place else Path()
-    return Path(os.path.normpath(folder / Path(str(section[key])).expanduser()))

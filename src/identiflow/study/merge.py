@@ -3,16 +3,32 @@
 from collections.abc import Mapping
 from typing import Any
 
-from identiflow.model.document import Section
+from identiflow.errors import InputError
+from identiflow.model.document import Section, at
+
+_NAMED_BY_THE_USER = ("parameters", "data", "inputs", "scenarios", "sites", "events", "interventions")
+# Keys that are other ways of giving the same thing: one that is given removes those listed for it.
+_REPLACES = {
+    "data": {"file": ("simulate",)},
+    "inputs": {"file": ("points",)},
+    "parameters": {"file": ("value",), "value": ("file", "column")},
+}
+# Keys that stand in for a file, with those that still apply. The rest say how to read the file.
+_INSTEAD_OF_A_FILE = {"data": ("simulate", "noise"), "inputs": ("points", "between", "lag", "beyond")}
 
 
 def merge(base: Mapping[str, Any], override: Mapping[str, Any], path: tuple[str, ...] = ()) -> Section:
-    """Mappings merge and null removes; lists, `model` and any `noise` are replaced whole."""
-    merged = Section(base)
+    """Mappings merge and null removes; lists, `model`, any `noise` and any `value` are replaced whole.
+
+    `path` holds the keys under which the two mappings stand in a study.
+    """
+    path = path[2:] if len(path) > 1 and path[0] in ("scenarios", "sites") else path
+    merged = Section(
+        with_named_sites(base) if not path and isinstance(override.get("sites"), Mapping) else base
+    )
     merged.place = getattr(override, "place", None) or merged.place
-    path = path[2:] if path[:1] == ("scenarios",) and len(path) > 1 else path
-    if len(path) == 2 and path[0] == "data":
-        _drop_replaced_origin(merged, override)
+    if len(path) == 2:
+        _drop_replaced_origin(merged, override, path[0])
     for key, value in override.items():
         old = merged.get(key)
         if value is None and old is not None:
@@ -28,6 +44,7 @@ def merge(base: Mapping[str, Any], override: Mapping[str, Any], path: tuple[str,
 
 
 def without_nulls(value: Any) -> Any:
+    """A copy of the value without the keys, at any depth, that are null."""
     if not isinstance(value, Mapping):
         return value
     section = Section(value)
@@ -39,16 +56,29 @@ def without_nulls(value: Any) -> Any:
     return section
 
 
+def with_named_sites(document: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The document with `sites: [a, b]` spelt out as a mapping."""
+    names = document.get("sites")
+    if not isinstance(names, list) or not all(isinstance(name, str | int) for name in names):
+        return document
+    spelt = Section(document)
+    spelt["sites"] = Section({str(name): Section() for name in names})
+    if len(spelt["sites"]) < len(names):
+        with at(document, "sites"):
+            raise InputError("a site is listed twice")
+    return spelt
+
+
 def _is_replaced_whole(path: tuple[str, ...], key: str) -> bool:
     if not path:
         return key == "model"
-    names_of_the_user = path in (("parameters",), ("data",), ("scenarios",), ("interventions",))
-    return key in ("noise", "file") and not names_of_the_user
+    return key in ("noise", "file", "value") and not (len(path) == 1 and path[0] in _NAMED_BY_THE_USER)
 
 
-def _drop_replaced_origin(series: Section, override: Mapping[str, Any]) -> None:
-    if override.get("file") is not None:
-        series.pop("simulate", None)
-    if override.get("simulate") is not None:
-        for key in series.keys() - {"simulate", "noise"}:  # the rest say how to read the file
-            del series[key]
+def _drop_replaced_origin(block: Section, override: Mapping[str, Any], kind: str) -> None:
+    for key, replaced in _REPLACES.get(kind, {}).items():
+        for other in replaced if override.get(key) is not None else ():
+            block.pop(other, None)
+    if (kept := _INSTEAD_OF_A_FILE.get(kind)) and override.get(kept[0]) is not None:
+        for key in block.keys() - set(kept):
+            del block[key]

@@ -2,51 +2,88 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import sympy
-
-from identiflow.errors import InputError, suggest
-from identiflow.model.build import build_model
+from identiflow.data.source import Source
+from identiflow.errors import InputError
+from identiflow.model.build import expand, read_vocabulary
 from identiflow.model.document import Section, at
-from identiflow.model.expressions import TIME, parse_expression
 from identiflow.model.model import Model
+from identiflow.model.names import stem
+from identiflow.model.schema import Parameter
 from identiflow.model.validation import validate
+from identiflow.model.vocabulary import Vocabulary
 from identiflow.problem.noise.family import NoiseFamily
+from identiflow.study.blocks import SeriesOrigin, expand_blocks
 from identiflow.study.chosen_steps import Analyses, chosen_steps
-from identiflow.study.schema import DataSpec, Intervention, ScenarioSpec
-from identiflow.study.settings import check_names
+from identiflow.study.interventions import Effect, effect_of
+from identiflow.study.merge import with_named_sites, without_nulls
+from identiflow.study.noise import resolved_noise
+from identiflow.study.schema import DataSpec, InputSource, Intervention, ScenarioSpec
+from identiflow.study.site_plans import (
+    ComputedQuantity,
+    SitePlan,
+    as_searched,
+    computed_quantities,
+    groups_of,
+    plan_sites,
+)
 
-MAX_ESTIMATED = 200
+MAX_ESTIMATED = 1_000
 
 
 @dataclass(frozen=True)
 class Scenario:
+    """One variant of a study, with every stratum and site written out.
+
+    The model uses its own names for parameters, observables and quantities. Everything else here uses the
+    study's, which add the site where there are several: `I0[yap]`, `cases[yap]`, `R0[yap]`.
+    """
+
     name: str
     title: str
     description: str
     seed: int
     model: Model  # with the study's overrides applied, and ranges only where they are searched
+    parameters: Mapping[str, Parameter]  # estimated and known
     estimate: tuple[str, ...]
-    start: float | str | None
-    data: Mapping[str, DataSpec]
+    computed: Mapping[str, ComputedQuantity]  # derived values, R0, and quantities from the trajectory
+    sites: Mapping[str, SitePlan]  # without `sites` in the study, one whose name is empty
+    data: Mapping[str, DataSpec]  # where each series comes from, and its noise
+    series: Mapping[str, SeriesOrigin]  # the observable and the site of each
+    inputs: Mapping[str, InputSource]
+    blocks: Section  # `data` and `inputs` under these names, with the places of their keys for `at`
     steps: tuple[str, ...]  # with those that they need
     analyses: Analyses
     interventions: Mapping[str, Intervention]
+    effects: Mapping[str, Effect]  # of each intervention
     document: Mapping[str, Any]  # the merged keys, with their places for `at`
+    vocabulary: Vocabulary = field(repr=False, compare=False)
+
+    @property
+    def sources(self) -> list[Source]:
+        """The block of every series and input that is read from a file."""
+        return [each for each in (*self.data.values(), *self.inputs.values()) if each.file is not None]
+
+    @property
+    def start(self) -> float | str | None:
+        """The `start` of the only site, or of the first, as it was written."""
+        return next(iter(self.sites.values())).start
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        return (*self.estimate, *self.model.computed_quantities)
+        """The names of all that gets an estimate: the parameters, then what is computed from them."""
+        return (*self.estimate, *self.computed)
 
     @property
     def is_simulated(self) -> bool:
+        """Whether all its data are simulated."""
         return all(series.simulate for series in self.data.values())
 
     @property
     def resolved(self) -> dict[str, Any]:
-        """The scenario as plain JSON values; `build_scenario` takes it back, whole or in part."""
+        """The scenario as plain JSON values; `build_scenario` takes it back, and opens no file to do so."""
         return json.loads(json.dumps(self.document))
 
     def drawn_noise(self, observable: str) -> NoiseFamily | None:
@@ -54,92 +91,118 @@ class Scenario:
         noise = self.analyses.monte_carlo.noise
         return noise.get(observable) if isinstance(noise, dict) else noise
 
+    def spans(self, site: str) -> dict[str, tuple[float, float]]:
+        """The lowest and highest value of each of the model's parameters at a site, dates excepted."""
+        names, spans = self.sites[site].names, {}
+        for key in self.model.parameters:
+            parameter = self.parameters[names.get(key, key)]
+            if parameter.range:
+                spans[key] = parameter.range
+            elif parameter.value is not None:
+                spans[key] = (parameter.value, parameter.value)
+        return spans
+
 
 def build_scenario(name: str, document: Mapping[str, Any]) -> Scenario:
     """From a merged document whose `model` is written inline, with any overrides applied to it."""
-    model = build_model(document["model"])
-    spec = validate(ScenarioSpec, _without_model(document))
-    ranged = tuple(key for key, parameter in model.parameters.items() if parameter.range)
-    estimate = ranged if spec.estimate is None else spec.estimate
-    # R0 can take another form at a known value, such as no waning, than over a range.
-    known = {key: model.parameters[key].model_copy(update={"range": None}) for key in {*ranged} - {*estimate}}
+    document = with_named_sites(document)
+    spec = validate(ScenarioSpec, _without_model_and_blocks(document))
+    vocabulary = read_vocabulary(document["model"], groups_of(spec.sites))
+    model = expand(vocabulary)
+    sites, parameters, estimate = plan_sites(spec, vocabulary, document)
+    blocks = expand_blocks(document, vocabulary, model, sites)
     scenario = Scenario(
         name=name,
         title=spec.title,
         description=spec.description,
         seed=spec.seed,
-        model=replace(model, parameters={**model.parameters, **known}),
+        model=as_searched(model, sites, parameters),
+        parameters=parameters,
         estimate=estimate,
-        start=spec.start,
-        data=spec.data,
+        computed=computed_quantities(model, sites),
+        sites=sites,
+        data=blocks.data,
+        series=blocks.series,
+        inputs=blocks.inputs,
+        blocks=blocks.document,
         steps=(),
         analyses=spec.analyses,
         interventions=spec.interventions,
+        effects={
+            k: effect_of(k, each, vocabulary, model, document) for k, each in spec.interventions.items()
+        },
         document=document,
+        vocabulary=vocabulary,
     )
+    expanded = {step: settings.expanded(scenario) for step, settings in scenario.analyses}
+    scenario = replace(scenario, analyses=scenario.analyses.model_copy(update=expanded))
     scenario = replace(scenario, steps=chosen_steps(scenario, spec.steps))
-    check_names(scenario, ("estimate",), estimate, model.parameters, "a parameter")
-    check_names(scenario, ("data",), scenario.data, model.observables, "an observable of the model")
     _check_parameters(scenario)
     _check_data(scenario)
+    _check_noise_levels(scenario)
     for _, settings in scenario.analyses:
         settings.check(scenario)
-    for intervention in scenario.interventions:
-        intervention_settings(scenario, intervention)
     return scenario
 
 
-def intervention_settings(scenario: Scenario, name: str) -> dict[str, sympy.Expr]:
-    """The new value of each parameter that an intervention sets, for `Model.switched`."""
-    parameters = scenario.model.parameters
-    scope = {key: sympy.Symbol(key) for key in (*parameters, TIME.name)}
-    dynamics = [
-        *scenario.model.equations.values(),
-        *(o.expression for o in scenario.model.observables.values()),
-    ]
-    settings = {}
-    for parameter, text in scenario.interventions[name].set.items():
-        with at(scenario.document, "interventions", name, "set", parameter):
-            if parameter not in parameters:
-                raise InputError(f"'{parameter}' is not a parameter", hint=suggest(parameter, parameters))
-            if not any(expression.has(scope[parameter]) for expression in dynamics):
-                raise InputError(f"'{parameter}' is in no equation or observable, so setting it does nothing")
-            settings[parameter] = parse_expression(text, scope)
-    return settings
+def _without_model_and_blocks(document: Mapping[str, Any]) -> Section:
+    """A block of `data` or `inputs` may be only part of what a series needs, so it is validated later."""
 
+    def without_blocks(section: Any) -> Any:
+        if not isinstance(section, Mapping):
+            return section
+        rest = Section(section)
+        for key in ("data", "inputs"):
+            rest.pop(key, None)
+        return rest
 
-def _without_model(document: Mapping[str, Any]) -> Section:
-    rest = Section(document)
+    rest = without_blocks(document)
     rest["model"] = "validated by itself"
+    if isinstance(rest.get("sites"), Mapping):
+        sites = rest["sites"] = Section(rest["sites"])
+        for name, site in sites.items():
+            if site is None:
+                with at(document, "sites", name):
+                    hint = f"For a site with no keys of its own, write `{name}: {{}}`."
+                    raise InputError("is empty, and there is no such site to remove", hint=hint)
+            sites[name] = without_nulls(without_blocks(site))
     return rest
 
 
 def _check_parameters(scenario: Scenario) -> None:
+    numerical = scenario.steps != ("structural",)
     with at(scenario.document, "estimate"):
-        if not scenario.estimate and scenario.analyses.structural.initial == "declared":
+        if not scenario.estimate and (numerical or scenario.analyses.structural.initial == "declared"):
             raise InputError("there is nothing to estimate", hint="Give at least one parameter a range.")
         if len(scenario.estimate) > MAX_ESTIMATED:
-            raise InputError(f"more than {MAX_ESTIMATED} parameters to estimate")
-    numerical = scenario.steps != ("structural",)
+            raise InputError(f"more than {MAX_ESTIMATED:,} parameters to estimate")
     simulates = numerical and any(series.simulate for series in scenario.data.values())
-    if numerical and not scenario.estimate:
-        with at(scenario.document, "estimate"):
-            raise InputError("there is nothing to estimate", hint="Give at least one parameter a range.")
-    for name, parameter in scenario.model.parameters.items():
-        with at(scenario.document["model"], "parameters", name):
-            if name not in scenario.estimate:
-                if parameter.value is None:
+    estimated, model = set(scenario.estimate), scenario.document["model"]
+    for name, parameter in scenario.parameters.items():
+        with at(model, "parameters", name if name in model["parameters"] else stem(name)):
+            subject = "" if name == stem(name) else f"{name} "
+            if name not in estimated:
+                if parameter.value is None and parameter.date is None:
+                    lacking = [
+                        site for site, plan in scenario.sites.items() if site and name not in plan.names
+                    ]
                     raise InputError(
-                        "is not estimated, and has no value",
+                        f"{subject}is not estimated, and has no value"
+                        + (f" at {lacking[0]}" if 0 < len(lacking) < len(scenario.sites) else ""),
                         hint=f"Add `{name}: <number>` under `parameters` in the study, or estimate it.",
                     )
+            elif parameter.date:
+                hint = "Give it a range in model time and no date, or the date and no range."
+                raise InputError(f"{subject}is a date, which cannot be estimated", hint=hint)
             elif numerical and parameter.range is None:
-                raise InputError("is to be estimated, but has no range", hint="Write {range: [low, high]}.")
+                hint = "Write {range: [low, high]}."
+                raise InputError(f"{subject}is to be estimated, but has no range", hint=hint)
             elif simulates and parameter.value is None:
-                raise InputError("has no value to simulate the data at", hint="Add `value`.")
+                raise InputError(f"{subject}has no value to simulate the data at", hint="Add `value`.")
             elif simulates and parameter.value_is_out_of_range:
                 raise InputError(
-                    "its value lies outside its range, so no fit could recover it",
+                    f"{f'the value of {name}' if subject else 'its value'} lies outside its range, "
+                    "so no fit could recover it",
                     hint="Change `value`, or widen `range`.",
                 )
 
@@ -147,9 +210,21 @@ def _check_parameters(scenario: Scenario) -> None:
 def _check_data(scenario: Scenario) -> None:
     if scenario.steps == ("structural",):
         return
-    for observable, series in scenario.data.items():
+    for name, series in scenario.data.items():
         if series.file is None and series.simulate is None:
-            with at(scenario.document, "data", observable):
+            with at(scenario.blocks, "data", name):
                 raise InputError(
                     "has no data", hint="Give `file` or `simulate`, or set `steps: [structural]`."
                 )
+
+
+def _check_noise_levels(scenario: Scenario) -> None:
+    for name, spec in scenario.data.items():
+        for noise, document, keys in (
+            (spec.noise, scenario.blocks, ("data", name, "noise")),
+            (spec.simulate and spec.simulate.noise, scenario.blocks, ("data", name, "simulate", "noise")),
+            (scenario.drawn_noise(name), scenario.document, ("analyses", "monte_carlo", "noise")),
+        ):
+            if noise:
+                with at(document, *keys):
+                    resolved_noise(scenario, name, noise)

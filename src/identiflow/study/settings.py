@@ -1,12 +1,13 @@
 """What the settings of all steps have in common. Each step's own are in `analyses/<step>/settings.py`."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import Field
 
 from identiflow.errors import InputError, suggest
 from identiflow.model.document import at
+from identiflow.model.names import elements_named, labels_of
 from identiflow.model.validation import Schema
 
 if TYPE_CHECKING:
@@ -29,6 +30,31 @@ class StepSettings(Schema):
 
     # The counts that the effort of a run supplies, where the study gives none.
     BY_EFFORT: ClassVar[Mapping[str, Mapping[Effort, int]]] = {}
+    # The keys that list names, or are keyed by them, and what those are names of.
+    NAMES: ClassVar[Mapping[str, Literal["quantities", "parameters", "series", "states"]]] = {}
+
+    def expanded(self, scenario: "Scenario") -> Self:
+        """The settings with each bare name, such as `rho`, replaced by its elements, such as `rho[child]`."""
+        pools = {
+            "quantities": scenario.quantities,
+            "parameters": scenario.parameters,
+            "series": scenario.data,
+            "states": scenario.model.states,
+        }
+        update: dict[str, Any] = {}
+        for key, pool in self.NAMES.items():
+            given = getattr(self, key)
+            if isinstance(given, Mapping):  # an element's own entry overrides that of its bare name
+                names = sorted(given, key=lambda name: len(labels_of(name)))
+                update[key] = {
+                    each: given[name]
+                    for name in names
+                    for each in elements_named(name, pools[pool]) or [name]
+                }
+            elif isinstance(given, tuple) and len(set(given)) == len(given):
+                found = (each for name in given for each in elements_named(name, pools[pool]) or [name])
+                update[key] = tuple(dict.fromkeys(found))
+        return self.model_copy(update=update)
 
     def runs_unasked(self, scenario: "Scenario", named: Collection[str] | None) -> bool:
         """Whether the step runs though the study does not name it. `named` is the study's `steps`, if any."""

@@ -12,10 +12,14 @@ from identiflow.data.counts import Series, new_counts
 from identiflow.data.guess import Guess
 from identiflow.data.periods import DAYS, show
 from identiflow.model.model import Model
+from identiflow.model.names import labels_of, stem
+from identiflow.model.schema import Parameter
 from identiflow.study.plausibility import POPULATION
 
 _SEED = "I0"  # its name in the bundled models, and in most others
 _SIMULATED_DAYS = 120
+_PLACEHOLDER_INPUTS = {"°C": 27}  # by unit
+_KINDS = {"incidence": "new events in each period", "cumulative": "a running total", "prevalence": "a level"}
 
 
 def study_text(
@@ -23,8 +27,20 @@ def study_text(
 ) -> tuple[str, list[str]]:
     """The study, and what was guessed for it. `data`: the file as the study names it, and its reading."""
     parameters, assumed = _parameter_lines(model, values, data[1].series if data else None)
-    block, guessed = _file_lines(model, *data) if data else (_simulation_lines(model), [])
-    estimated = [name for name, each in model.parameters.items() if each.range and name not in values]
+    name = _observable(model, data)
+    block, guessed = _file_lines(model, name, *data) if data else (_simulation_lines(model, name), [])
+    observables = list(dict.fromkeys(map(stem, model.observables)))
+    if others := [other for other in observables if other != stem(name)]:
+        kind = _KINDS[model.observables[name].kind]
+        guessed.insert(0, f"observable: {stem(name)} ({kind}; the model also has {', '.join(others)})")
+    if model.inputs:
+        assumed.append(
+            f"inputs: {', '.join(model.inputs)} (A PLACEHOLDER: give the file of your measurements)"
+        )
+    ranged = (
+        name for name, each in model.parameters.items() if each.range and not {name, stem(name)} & {*values}
+    )
+    estimated = list(dict.fromkeys(map(stem, ranged)))
     lines = [
         "# Check this study with `identiflow check`, then run it with `identiflow run`.",
         f"title: {_yaml(title)}",
@@ -36,8 +52,9 @@ def study_text(
         "parameters:",
         *parameters,
         "",
-        _commented("data:", f"keyed by observable; this model has {', '.join(model.observables)}"),
+        _commented("data:", f"keyed by observable; this model has {', '.join(observables)}"),
         *block,
+        *_input_lines(model),
         "",
         "# Every analysis runs unless you list some:",
         "# steps: [fit, structural, profile]",
@@ -78,17 +95,48 @@ def _parameter_lines(
 ) -> tuple[list[str], list[str]]:
     guesses = _population_guesses(model, values, series)
     lines = []
-    for name, parameter in model.parameters.items():
+    elements = {name: model.parameters[name] for name in values if name != stem(name)}
+    for name, parameter in {**_families(model), **elements}.items():
         about = ", ".join(filter(None, [parameter.description, parameter.unit]))
         if name in values or name in guesses:
             entry, comment = (values[name], about) if name in values else guesses[name]
             lines.append(_commented(f"  {_yaml(name)}: {_yaml(entry)}", comment))
-        else:
-            ends = [float(f"{end:.4g}") for end in parameter.range or ()]
-            lines.append(
-                _commented(f"  # {_yaml(name)}: {_yaml({'range': ends} if ends else parameter.value)}", about)
-            )
+        elif entry := _own_entry(model, name, parameter):
+            lines.append(_commented(f"  # {_yaml(name)}: {_yaml(entry[0])}", about))
     return lines, [f"{name}: {_yaml(entry)} ({why})" for name, (entry, why) in guesses.items()]
+
+
+def _own_entry(model: Model, name: str, parameter: Parameter) -> list[Any]:
+    """What a study would write to repeat the model's own range or value; nothing if that needs a table."""
+    if parameter.range:
+        return [{"range": [float(f"{end:.4g}") for end in parameter.range]}]
+    if name in model.parameters or parameter.value is not None:
+        return [parameter.date or parameter.value]
+    values = {labels_of(key): each.value for key, each in model.parameters.items() if stem(key) == name}
+    is_vector = all(len(labels) == 1 for labels in values)
+    return [{"value": {labels[0]: value for labels, value in values.items()}}] if is_vector else []
+
+
+def _families(model: Model) -> dict[str, Parameter]:
+    """Each parameter as it was written, as one that spans its elements."""
+    elements: dict[str, list[Parameter]] = {name: [] for name in model.written.parameters}
+    for name, parameter in model.parameters.items():
+        elements.get(stem(name), []).append(parameter)
+    return {name: Parameter.spanning(each) for name, each in elements.items()}
+
+
+def _input_lines(model: Model) -> list[str]:
+    lines = ["", "inputs:"] if model.inputs else []
+    for name, each in model.inputs.items():
+        about = ", ".join(filter(None, [each.description, each.unit]))
+        level = _PLACEHOLDER_INPUTS.get(each.unit, 1)
+        lines += [
+            _commented(f"  {_yaml(name)}:", about),
+            _commented(f"    points: [[0, {level}]]", "A PLACEHOLDER: the same at all times"),
+            _commented("    beyond: hold", "what to assume outside the measured times"),
+            "    # For your measurements, replace `points` with `file`, `time` and `value`.",
+        ]
+    return lines
 
 
 def _population_guesses(
@@ -110,14 +158,20 @@ def _population_guesses(
     return guesses
 
 
-def _observable(model: Model) -> str:
-    """Incidence if the model has it: new counts have independent errors, and totals do not."""
-    kinds = ("incidence", "cumulative", "prevalence")
-    return min(model.observables, key=lambda name: kinds.index(model.observables[name].kind))
+def _observable(model: Model, data: tuple[str, Guess] | None) -> str:
+    """Incidence if the model has it: new counts have independent errors, and totals do not.
+
+    A file holds one series, so it gets an observable without strata if there is one.
+    """
+
+    def rank(name: str) -> tuple[int, bool]:
+        return list(_KINDS).index(model.observables[name].kind), bool(data) and name != stem(name)
+
+    return min(model.observables, key=rank)
 
 
-def _file_lines(model: Model, file: str, guess: Guess) -> tuple[list[str], list[str]]:
-    name, series = _observable(model), guess.series
+def _file_lines(model: Model, name: str, file: str, guess: Guess) -> tuple[list[str], list[str]]:
+    series = guess.series
     keys = guess.source.model_dump(exclude_unset=True)
     counts = model.observables[name].kind == "incidence" and not (np.nan_to_num(series.values) % 1).any()
     keys["noise"] = "negative_binomial" if counts else "normal"
@@ -129,6 +183,8 @@ def _file_lines(model: Model, file: str, guess: Guess) -> tuple[list[str], list[
             _commented(f"    {key}: {_yaml(value)}", f"guessed: {reasons[key]}" if key in reasons else "")
         )
     guessed = [f"{key}: {_yaml(value)} ({reasons[key]})" for key, value in keys.items() if key in reasons]
+    if name != stem(name):
+        guessed.append(f"stratum: {name} (if a column tells the strata apart, write {stem(name)} with `by`)")
     if "window" not in keys:
         window, advice = [series.times[0], series.times[-1]], "the first and last time to use"
         if series.dated and not series.irregular and np.ptp(series.times).astype(int) > 2 * DAYS["year"]:
@@ -140,11 +196,10 @@ def _file_lines(model: Model, file: str, guess: Guess) -> tuple[list[str], list[
     return lines, guessed
 
 
-def _simulation_lines(model: Model) -> list[str]:
-    name = _observable(model)
+def _simulation_lines(model: Model, name: str) -> list[str]:
     last = max(round(_SIMULATED_DAYS / DAYS[model.time_unit]), 30)
     return [
-        f"  {_yaml(name)}:",
+        f"  {_yaml(stem(name))}:",
         _commented(
             f"    simulate: {{from: 1, to: {last}, step: 1, noise: poisson}}", "at the model's values"
         ),

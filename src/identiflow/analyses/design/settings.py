@@ -1,6 +1,6 @@
 """The keys under `analyses.design` in a study."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from identiflow.study.settings import StepSettings, check_names
 
@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 class DesignSettings(StepSettings):
     """What further measurements are meant to achieve."""
+
+    NAMES: ClassVar = {"targets": "quantities"}
 
     targets: tuple[str, ...] | None = None
     """The quantities that further measurements should narrow. By default all of them."""

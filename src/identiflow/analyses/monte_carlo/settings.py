@@ -19,6 +19,7 @@ class MonteCarloSettings(StepSettings):
     """How data are simulated, and how they are fitted again."""
 
     BY_EFFORT: ClassVar = {"replicates": {"quick": 20, "standard": 200, "thorough": 1000}}
+    NAMES: ClassVar = {"start": "parameters", "noise": "series"}
 
     replicates: Count = 200
     """Simulated data sets for each level. By default set by the effort."""
@@ -49,7 +50,7 @@ class MonteCarloSettings(StepSettings):
         return Workload(self.replicates, len(self.levels) or 1)
 
     def check(self, scenario: "Scenario") -> None:
-        keys, parameters = ("analyses", "monte_carlo"), scenario.model.parameters
+        keys, parameters = ("analyses", "monte_carlo"), scenario.parameters
         start = self.start if isinstance(self.start, dict) else {}
         check_names(scenario, (*keys, "start"), start, parameters, "a parameter")
         if isinstance(self.noise, dict):

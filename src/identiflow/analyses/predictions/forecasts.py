@@ -27,7 +27,7 @@ from identiflow.problem.observations import ObservedSeries
 from identiflow.problem.problem import ESTIMATE, Problem
 from identiflow.results import Findings
 from identiflow.study.horizon import intervention_times, prediction_end
-from identiflow.study.scenario import Scenario, intervention_settings
+from identiflow.study.scenario import Scenario
 
 _PROFILED_TIMES = (3, 5)  # within the data, and beyond them
 _SHOWN_CURVES = 15
@@ -70,9 +70,7 @@ def predict(scenario: Scenario, problem: Problem, findings: Findings) -> Predict
     last, end = float(observations.times.max()), prediction_end(scenario, observations)
     baselines = {s.observable: _Future.of(problem, problem.model, s, end) for s in observations.series}
     changed = {
-        (name, s.observable): _Future.of(
-            problem, problem.model.switched(time, intervention_settings(scenario, name)), s, end
-        )
+        (name, s.observable): _Future.of(problem, scenario.effects[name].applied(problem.model, time), s, end)
         for name, time in intervention_times(scenario, observations).items()
         for s in observations.series
     }

@@ -1,6 +1,6 @@
 """The keys under `analyses.profile` in a study."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
 from pydantic import Field
 
@@ -15,6 +15,8 @@ _FITS_PER_PROFILE = 40
 
 class ProfileSettings(StepSettings):
     """Which quantities are profiled, and to what confidence."""
+
+    NAMES: ClassVar = {"quantities": "quantities"}
 
     quantities: tuple[str, ...] | None = None
     """By default every estimated parameter, derived value and R0."""

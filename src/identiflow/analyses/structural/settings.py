@@ -1,6 +1,6 @@
 """The keys under `analyses.structural` in a study."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 class StructuralSettings(StepSettings):
     """What the structural tests take as known, and what the global one may spend."""
+
+    NAMES: ClassVar = {"known_initial": "states"}
 
     initial: Literal["declared", "unknown"] = "declared"
     """With `unknown`, each initial state is a free quantity, named like S(0)."""
