@@ -218,7 +218,12 @@ def test_rows_of_no_stratum_are_named(checked):
     assert "group is 'unknown' belong to no series" in warning
 
 
-SURVEY = "model: seir_age\nstart: 0\ndata:\n  'immune[child]': {file: d.csv, time: t, value: k, trials: n, noise: binomial}"
+SURVEY = """\
+model: seir_age
+start: 0
+data:
+  "immune[child]": {file: d.csv, time: t, value: k, trials: n, noise: binomial}
+"""
 
 
 def test_a_survey_is_the_share_of_its_trials(checked):

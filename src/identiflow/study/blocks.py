@@ -49,7 +49,7 @@ def expand_blocks(
         name: [axis.name for axis in vocabulary.parse(getattr(spec, spec.kind)).axes]
         for name, spec in vocabulary.spec.observables.items()
     }
-    measurable = {
+    measurable: dict[str, dict[str, dict[str, str]]] = {
         "data": {
             name: dict(zip(strata[stem(name)], labels_of(name), strict=True)) for name in model.observables
         },

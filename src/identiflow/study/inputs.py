@@ -105,4 +105,5 @@ def _repeated(measured: Measurements, source: InputSource, reach: Reach, year: f
     after = max(math.ceil((2 * reach.last - reach.first - times[-1]) / year), 0)
     pieces = [(times[early] - k * year, values[early]) for k in range(before + (before > 0), 0, -1)]
     pieces += [(times, values), *((times[late] + k * year, values[late]) for k in range(1, after + 1))]
-    return InputCurve(*map(np.concatenate, zip(*pieces, strict=True)), source.between)
+    times, values = map(np.concatenate, zip(*pieces, strict=True))
+    return InputCurve(times, values, source.between)

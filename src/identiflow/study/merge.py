@@ -8,7 +8,7 @@ from identiflow.model.document import Section, at
 
 _NAMED_BY_THE_USER = ("parameters", "data", "inputs", "scenarios", "sites", "events", "interventions")
 # Keys that are other ways of giving the same thing: one that is given removes those listed for it.
-_REPLACES = {
+_REPLACES: dict[str, dict[str, tuple[str, ...]]] = {
     "data": {"file": ("simulate",)},
     "inputs": {"file": ("points",)},
     "parameters": {"file": ("value",), "value": ("file", "column")},

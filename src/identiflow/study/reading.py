@@ -60,7 +60,7 @@ class BlockReader:
         return replace(series, times=series.times * scale, period=period, notes=(*series.notes, note))
 
     def unread_rows(self, name: str, data: Mapping[str, DataSpec]) -> Iterator[str]:
-        """Warn of the values in a column of `by` that no series reads. Only the first series to use it does."""
+        """Warn of the values in a column of `by` that no series reads. Only the first of them warns."""
         spec = data[name]
         for column in map(str, spec.by.values()):
             sharing = (
@@ -74,8 +74,8 @@ class BlockReader:
             }
             others = spec.model_copy(update={"where": {k: v for k, v in spec.where.items() if k != column}})
             found = distinct_values(self._file(spec), others, column)
-            if unread := [repr(cell) for cell in found if comparable(cell) not in read]:
-                yield f"The rows whose {column} is {listed(unread, most=5)} belong to no series, and are left out."
+            if unread := listed([repr(cell) for cell in found if comparable(cell) not in read], most=5):
+                yield f"The rows whose {column} is {unread} belong to no series, and are left out."
 
     def _file(self, source: Source) -> DataFile:
         path = self.path(source)
