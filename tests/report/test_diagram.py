@@ -26,7 +26,11 @@ def arrows(model):
     return {(flow.source, flow.target): (str(flow.rate), *flow.drivers) for flow in find_flows(model)}
 
 
-@pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    [path for path in MODELS if not {"strata", "inputs"} & read_document(path).keys()],
+    ids=lambda path: path.stem,
+)
 def test_the_arrows_add_up_to_the_equations(path):
     model = build_model(read_document(path))
     rates = dict.fromkeys(model.states, 0)

@@ -14,6 +14,7 @@ from identiflow.drawing.notation import split_name
 from identiflow.errors import InputError
 from identiflow.model.conditions import Conditions
 from identiflow.model.model import R0, Model
+from identiflow.model.names import stem
 from identiflow.symbolic.r0 import reproduction_number
 
 _LONGEST_FORMULA = 400  # operations; a longer R0 tells a reader nothing
@@ -30,7 +31,7 @@ class Typesetter:
     """Orders things as modellers write them: gains before losses, and rates before states (β S I)."""
 
     def __init__(self, model: Model) -> None:
-        ranked = [*model.parameters, *model.written.definitions, *model.states]
+        ranked = [*model.parameters, *model.written.definitions, *model.written.flows, *model.states]
         ranked.sort(key=lambda name: name in model.parameters and name[0].isupper())
         # SymPy prints factors in the order of their names, so each name gets its rank as a prefix.
         self._ranked = {sympy.Symbol(name): sympy.Symbol(f"{i:05}:{name}") for i, name in enumerate(ranked)}
@@ -93,12 +94,12 @@ def model_equations(model: Model) -> dict[str, list[Equation]]:
             )
             for s, rate in written.equations.items()
         ],
-        "where": named(written.definitions.items()),
+        "where": named([*written.definitions.items(), *((k, v.rate) for k, v in written.flows.items())]),
         "Initial values (other states start at 0)": named((s, v) for s, v in model.initial.items() if v != 0),
         "Observables": [
             Equation(
                 setter.name(name),
-                setter.math(written.observables[name]),
+                setter.math(written.observables[stem(name)]),
                 meanings[each.kind]
                 + (f", beginning at {setter.text(each.initial)}" if each.initial != 0 else ""),
             )
