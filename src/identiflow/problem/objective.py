@@ -178,7 +178,7 @@ class Objective:
                 varying[PREDICTED_BEFORE] = first + rows_before(count)
             held = ({} if levels_vary else levels) | ({"smoothing": smoothing} if noise.has_kink else {})
             data = row_data(noise, series, self._weight(series)) | fixed
-            terms.append(Terms(SeriesCost(noise, name in self.noise_free), count, varying, held, data))  # type: ignore[arg-type]
+            terms.append(Terms(SeriesCost.of(noise, name in self.noise_free), count, varying, held, data))
         for extra in self.extra_terms:
             parameters, fixed = self._parameter_inputs(extra.parameters)
             terms.append(Terms(extra, 1, parameters, {}, fixed))

@@ -28,6 +28,12 @@ class SeriesCost:
     noise: NoiseFamily
     noise_free: bool = False
 
+    @classmethod
+    def of(cls, noise: NoiseFamily, noise_free: bool) -> Self:
+        """Make the formula. Given levels are among its inputs, so it is the same whatever they are."""
+        given = [key for key, level in noise.levels.items() if isinstance(level, int | float)]
+        return cls(noise.with_levels(dict.fromkeys(given, 0.5)), noise_free)
+
     def __call__(self, inputs: Mapping[str, Value]) -> Cost:
         return self.noise.cost(replace(datum_of(self.noise, inputs), noise_free=self.noise_free))
 
@@ -74,7 +80,9 @@ def _computed(level: LevelFormula, mean: Operand, inputs: Mapping[str, Operand])
         return translate([level.expression], given)[0]
     loads = Graph().array("inputs", len(given))
     formula = translate([level.expression], dict(zip(given, loads, strict=True)))
-    return evaluate(formula, dict(zip(loads, given.values(), strict=True)))[0]
+    return evaluate(formula, {at: np.asarray(x, float) for at, x in zip(loads, given.values(), strict=True)})[
+        0
+    ]
 
 
 @dataclass(frozen=True)
@@ -126,7 +134,7 @@ class Scatter:
         roots = self.noise.information(datum_of(self.noise, loads))
         names = [n for n in loads if n.startswith((PREDICTED, PARAMETER)) or n in self.noise.levels]
         formulas = [each for name in names for each in components(roots, loads[name])]
-        values = evaluate(formulas, {loads[name]: np.asarray(value) for name, value in inputs.items()})
+        values = evaluate(formulas, {loads[name]: np.asarray(value, float) for name, value in inputs.items()})
         table = np.array([np.broadcast_to(value, mean.shape) for value in values])
         return dict(zip(names, table.reshape(len(names), len(roots), -1), strict=True))
 

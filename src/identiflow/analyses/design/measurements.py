@@ -34,7 +34,7 @@ def rank_measurements(problem: Problem, starts: pd.DataFrame, targets: Sequence[
         gradients = gradients[
             problem.quantities(point).iloc[0][gradients.index].notna() & gradients.any(axis=1)
         ]
-        known = np.linalg.qr(joint_root(problem, point), mode="r")
+        known = np.linalg.qr(joint_root(problem, point)).R
         before = errors_within_ranges(without_levels(known, len(point)), gradients.to_numpy(), scale)
         for kind, measurement, root in options.at(point):
             if np.isfinite(root).all():

@@ -119,7 +119,8 @@ def _is_plain_least_squares(problem: Problem) -> bool:
 
 def _collapsing_series(problem: Problem, predicted: Array) -> set[str]:
     """Those whose unknown sd can go to 0, as the model fits them exactly or has the parameters to."""
-    observed, slices, found = problem.observations.values, problem.observations.slices, set()
+    observed, slices = problem.observations.values, problem.observations.slices
+    found: set[str] = set()
     for level in problem.objective.unknown:
         rows = np.r_[tuple(slices[name] for name in level.series)]
         exact = np.abs(predicted - observed)[rows].max() <= 1e-6 * np.abs(observed[rows]).max()

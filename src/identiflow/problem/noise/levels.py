@@ -1,5 +1,6 @@
 """The levels of a noise, such as its sd: given as a number, written as an expression, or unknown."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeAlias
@@ -12,6 +13,7 @@ from identiflow.model.expressions import names_in, parse_number
 from identiflow.model.schema import Formula
 
 MEAN = sympy.Symbol("model value")  # the observable itself; no parameter can have this name
+_FORMULA = TypeAdapter(Formula)
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,22 @@ class LevelSearch:
     offset: float = 0.0
     shift: float = 0.0
     power: int = 0
+    extremes: tuple[float, float] = (math.inf, 0.0)  # the levels that the lowest and highest x stand for
+
+    def level(self, x: float) -> float:
+        """Give the level at a position on this scale."""
+        return self.offset + self.size / (math.exp(x) + self.shift)
+
+    def position(self, level: float) -> float:
+        """Give the position of a level on this scale."""
+        return math.log(self.size / (level - self.offset) - self.shift)
 
 
 def read_level(written: Any) -> Level:
     """Read a level from a study, as a number if it names nothing."""
     if isinstance(written, LevelFormula):
         return written
-    text = TypeAdapter(Formula).validate_python(written)
+    text = _FORMULA.validate_python(written)
     return LevelFormula(text) if names_in(text) else parse_number(text)
 
 

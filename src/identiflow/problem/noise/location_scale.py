@@ -52,7 +52,7 @@ class LocationScale(NoiseFamily):
         return datum.mean * np.exp(errors) if self.logarithmic else datum.mean + errors
 
     def draw(self, datum: Datum, rng: np.random.Generator) -> Values:
-        return self.with_errors(datum, self.standard().rvs(np.shape(datum.mean), random_state=rng))
+        return self.with_errors(datum, self.standard().rvs(size=np.shape(datum.mean), random_state=rng))
 
     def quantile(self, datum: Datum, probability: float | Values) -> Values:
         return self.with_errors(datum, self.standard().ppf(probability))

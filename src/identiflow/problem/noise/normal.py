@@ -82,7 +82,8 @@ class NormalNoise(_Gaussian):
     def search(self, key: str, datum: Datum) -> LevelSearch:
         if key == "sd":
             return super().search(key, datum)
-        return LevelSearch(0.0, -2.0, -7.6, 7.6, offset=1.0, shift=1.0)  # tanh(x/2), up to ±0.999
+        # This is tanh(x/2), up to ±0.999.
+        return LevelSearch(0.0, -2.0, -7.6, 7.6, offset=1.0, shift=1.0, extremes=(-1.0, 1.0))
 
     @property
     def is_serial(self) -> bool:

@@ -62,8 +62,9 @@ def recorded(record: Mapping[str, Any]) -> NoiseFamily:
     """Take a noise back from a result file, where it may have further entries and a level of 0."""
     family = FAMILIES[record["kind"]]
     noise = family.model_construct(**{key: record[key] for key in family.model_fields if key in record})
-    written = {key: level for key, level in noise.levels.items() if isinstance(level, str)}
-    return noise.with_levels({key: LevelFormula(text) for key, text in written.items()})
+    return noise.with_levels(
+        {k: LevelFormula(record[k]) for k in noise.levels if isinstance(record.get(k), str)}
+    )
 
 
 def _kinds(resampling: bool) -> tuple[str, ...]:
@@ -72,13 +73,14 @@ def _kinds(resampling: bool) -> tuple[str, ...]:
 
 def _entry(resampling: bool) -> Any:
     kinds = _kinds(resampling)
-    forms = reduce(operator.or_, (FAMILIES[kind] for kind in kinds), Literal[kinds])  # type: ignore[valid-type]
+    forms = reduce(operator.or_, (FAMILIES[kind] for kind in kinds), Literal[kinds])
     reader = PlainValidator(partial(read_noise, resampling=resampling), json_schema_input_type=forms)
     return Annotated[NoiseFamily, reader, PlainSerializer(NoiseFamily.record)]
 
 
 # The types of a study's keys: a noise that is fitted or simulated, and one that Monte Carlo draws.
 if TYPE_CHECKING:
-    NoiseEntry = DrawnEntry = NoiseFamily
+    NoiseEntry = NoiseFamily
+    DrawnEntry = NoiseFamily
 else:
     NoiseEntry, DrawnEntry = _entry(resampling=False), _entry(resampling=True)
