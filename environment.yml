@@ -1,6 +1,6 @@
 # The versions of requirements.txt, for Conda users; `make pins` copies them here.
 #   conda env create --file environment.yml && conda activate identiflow
-#   pip install --no-deps --editable . --requirement requirements-msolve.txt
+#   sh environment.post-deploy.sh
 name: identiflow
 channels:
   - conda-forge

@@ -1,14 +1,20 @@
 """Folders in which the real workflow runs, as real processes."""
 
+import multiprocessing
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 
 import pytest
+import snakemake.cli
+
+import identiflow.cli.archive  # noqa: F401 (imported once, for every command that is forked)
+from identiflow import cli
 
 ROOT = Path(__file__).parents[2]
 IDENTIFLOW = (sys.executable, "-P", "-m", "identiflow")  # like the command, without the folder on the path
@@ -85,32 +91,51 @@ class Folder:
         )
 
     def call(self, *command, fails=False, **options):
+        """`command` is a program with its arguments, or a main function with the list of its own."""
         before = self._logs()
-        with self.start(*command, **options) as process:
-            output = process.communicate()[0]
-        assert bool(process.returncode) == fails, output
+        if callable(command[0]):
+            status, output = self._fork(*command)
+        else:
+            with self.start(*command, **options) as process:
+                output, status = process.communicate()[0], process.returncode
+        assert bool(status) == fails, output
         assert "Traceback" not in output, output
         self.done = {name for name, time in self._logs().items() if before.get(name) != time}
         return output
 
     def identiflow(self, *arguments, **options):
+        if self.project == ROOT and "env" not in options:
+            return self.call(cli.main, arguments, **options)
         return self.call(*IDENTIFLOW, *arguments, **options)
 
     def snakemake(self, *arguments, studies="flu.yaml", config=(), **options):
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "snakemake",
-            *arguments,
-            "--snakefile",
-            self.project / "Snakefile",
-        ]
-        return self.call(*command, "--cores", "2", "--config", f"studies={studies}", *config, **options)
+        arguments = [*arguments, "--snakefile", self.project / "Snakefile", "--cores", "2"]
+        arguments += ["--config", f"studies={studies}", *config]
+        if self.project == ROOT and "--dry-run" in arguments:
+            return self.call(snakemake.cli.main, arguments, **options)
+        return self.call(sys.executable, "-P", "-m", "snakemake", *arguments, **options)
 
     def pending(self, **options):
         """The jobs that a run would do."""
         return set(re.findall(r"log: logs/(.*)\.log", self.snakemake("--dry-run", **options)))
+
+    def _fork(self, main, arguments):
+        """Most commands take less time than the imports, which this process has done."""
+
+        def command():
+            os.chdir(self.path)
+            os.environ["PYTHONPATH"] = str(self.project / "src")
+            for number in (1, 2):
+                os.dup2(output.fileno(), number)
+            sys.stdout = sys.stderr = output
+            sys.exit(main(list(map(str, arguments))))
+
+        with tempfile.TemporaryFile("a+", buffering=1, encoding="utf-8") as output:
+            process = multiprocessing.get_context("fork").Process(target=command)
+            process.start()
+            process.join()
+            output.seek(0)
+            return process.exitcode, output.read()
 
     def tables(self):
         results = self.path / "results"

@@ -110,6 +110,7 @@ def test_downloads_go_in_by_address_unless_they_are_asked_for(folder, tmp_path):
         cache = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "IDENTIFLOW_CACHE": str(cache_folder().parent)}
         folder.snakemake(studies="fit.yaml", env=cache | {"no_proxy": "127.0.0.1"})
         server.shutdown()
+    assert digest(folder / f"results/.downloads/{digest(served)}/served.csv") == digest(served)
     shutil.rmtree(tmp_path / "cache")
 
     without = unpack(folder, tmp_path / "without")

@@ -1,5 +1,6 @@
 """Against a real Slurm, which `make test-cluster` starts."""
 
+import shutil
 import subprocess
 import sys
 import time
@@ -56,9 +57,10 @@ def test_a_killed_job_is_retried_with_more_memory_and_the_study_as_it_was(folder
     assert folder.tables() == local.tables()
 
 
-def test_the_generic_profile_gives_them_too(folder, new_folder):
+def test_the_generic_profile_gives_them_too_from_a_path_with_a_space(folder, new_folder):
+    profile = shutil.copytree(folder.project / "workflow/profiles/generic", folder / "my profile")
     local, earlier = new_folder(), slurm_jobs()
     local.identiflow("run", "fit.yaml")
-    folder.identiflow("run", "fit.yaml", "--chunk-size", "100", "--profile", "generic", "--", *IMPATIENT)
+    folder.identiflow("run", "fit.yaml", "--chunk-size", "100", "--profile", profile, "--", *IMPATIENT)
     assert folder.tables() == local.tables()
     assert len(slurm_jobs().keys() - earlier.keys()) == 5  # engine, two chunks, fit, and conclusions

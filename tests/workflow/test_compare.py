@@ -1,5 +1,6 @@
 """The tolerances by which an archive is verified."""
 
+import json
 import shutil
 
 import pandas as pd
@@ -82,6 +83,23 @@ def test_a_missing_or_cut_table_is_named(runs):
     pd.read_csv(runs[0] / "counts/starts.csv").head(2).to_csv(runs[0] / "counts/starts.csv", index=False)
     assert "fisher.csv: is missing" in differences(runs)
     assert "starts.csv: has 2 rows" in differences(runs)
+
+
+def test_only_an_archive_from_another_version_may_lack_a_table_or_a_column(runs):
+    record = json.loads((runs[0] / "provenance.json").read_text())
+    del record["results"]["counts/fisher.csv"]
+    (runs[0] / "provenance.json").write_text(json.dumps(record))
+    (runs[0] / "counts/fisher.csv").unlink()
+    table = pd.read_csv(runs[0] / "counts/intervals.csv")
+    table.drop(columns="upper").iloc[:, ::-1].to_csv(runs[0] / "counts/intervals.csv", index=False)
+    assert "fisher.csv: is missing" in differences(runs)
+    assert "intervals.csv: has other columns" in differences(runs)
+
+    record["identiflow"]["source"] = "earlier"
+    (runs[0] / "provenance.json").write_text(json.dumps(record))
+    assert differences(runs) == ""
+    change(runs[0] / "counts/intervals.csv", "lower", lambda values: values * 1.2)
+    assert "intervals.csv: lower" in differences(runs)
 
 
 def test_a_table_without_a_rule_is_an_error_and_not_a_pass(runs, monkeypatch):

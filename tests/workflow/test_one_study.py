@@ -69,5 +69,5 @@ def test_both_ways_of_starting_refuse_a_population_of_zero_in_the_same_words(fol
     folder.edit("model.yaml", "N: 1000", "N: 0")
     refusal = folder.identiflow("run", "flu.yaml", fails=True)
     assert "model.yaml:5: parameters.N: is 0" in refusal
-    assert refusal in folder.snakemake(fails=True)
+    assert refusal in folder.snakemake("--dry-run", fails=True)
     assert not (folder / "results").exists()

@@ -73,7 +73,7 @@ def test_a_failing_scenario_spares_the_others_and_can_be_mended(folder):
     study = (folder / "fit.yaml").read_text()
     (folder / "fit.yaml").write_text(study + FAILS_TO_SOLVE)
     output = folder.snakemake(studies="fit.yaml", config=["effort=quick"], fails=True)
-    assert "error: fit of fit/bad: the model could not be solved" in output
+    assert "error: multistart of fit/bad: the model could not be solved" in output
     assert "Report on what did finish: results/fit/report.html" in output
     assert 'File "' not in output
     assert (folder / "results/fit/good/verdicts.csv").is_file()
@@ -101,7 +101,7 @@ def test_every_study_is_checked_before_any_job_starts(folder):
 )
 def test_plain_snakemake_names_a_mistake_in_a_few_lines(folder, config, message):
     folder.edit("flu.yaml", "starts", "strats")
-    output = folder.snakemake(config=config, fails=True)
+    output = folder.snakemake("--dry-run", config=config, fails=True)
     assert message in output
     assert len(output.splitlines()) <= 8
 

@@ -57,11 +57,11 @@ def test_pickled_chunks_are_kept_where_they_were_made_and_dropped_from_a_copy(fo
         ("slurm/config.yaml", ["--profile", "slurm"], "", "Write ./slurm for the folder"),
     ],
 )
-def test_what_other_programs_would_load_from_the_folder_is_refused(folder, file, options, variable, message):
+def test_what_other_programs_would_load_is_refused(folder, monkeypatch, file, options, variable, message):
     (folder / file).parent.mkdir(parents=True, exist_ok=True)
     (folder / file).touch()
-    environment = {"SNAKEMAKE_PROFILE": variable} if variable else {}
-    assert message in folder.identiflow("run", "fit.yaml", *options, env=environment, fails=True)
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", variable)
+    assert message in folder.identiflow("run", "fit.yaml", *options, fails=True)
 
 
 def test_only_the_tested_snakemake_is_installed_and_changed(monkeypatch):

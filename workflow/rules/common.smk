@@ -99,7 +99,7 @@ def everything():
     files = ["results/index.html", "results/studies.json"]
     for name, frozen in PLAN.studies.items():
         files += [f"results/{name}/{file}" for file in ("report.html", "provenance.json")]
-        files += study_summaries(name) + frozen.figures + frozen.tables()
+        files += study_summaries(name) + frozen.downloads + frozen.figures + frozen.tables()
     return files
 
 

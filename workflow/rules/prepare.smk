@@ -1,3 +1,16 @@
+rule download:
+    """Put a data file among the results. It was fetched, and its hash checked, when the study was frozen."""
+    output:
+        "results/.downloads/{sha256}/{name}",
+    log:
+        "logs/download-{sha256}-{name}.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    script:
+        "../../scripts/download.py"
+
+
 rule engine:
     """Compile the solver and optimiser into the cache, so that later jobs only load them."""
     output:

@@ -24,24 +24,31 @@ AGREEMENTS = {
 
 @dataclass
 class Comparison:
+    """How many files are identical, how many agree within tolerance, and a line for each of the rest."""
+
     identical: int = 0
     close: int = 0
     differences: list[str] = field(default_factory=list)
 
 
 def compare_study(archived: Path, again: Path, comparison: Comparison) -> None:
-    """Adds the tables of one study, which are those that the new run made, to `comparison`."""
+    """Compare two folders of one study's results, and add the outcome to `comparison`.
+
+    An archive from another version of identiflow may lack the tables and columns that were added since.
+    """
+    then, now = (read_json(folder / "provenance.json") for folder in (archived, again))
+    may_lack = then["identiflow"]["source"] != now["identiflow"]["source"]
     widths: dict[Path, _Determined] = {}
-    for name in read_json(again / "provenance.json")["results"]:
+    for name in then["results"] | ({} if may_lack else now["results"]):
         old, new = archived / name, again / name
-        if not old.is_file():
-            comparison.differences.append(f"{old}: is missing")
+        if not (old.is_file() and name in now["results"]):
+            comparison.differences.append(f"{old}: is {'no longer made' if old.is_file() else 'missing'}")
         elif filecmp.cmp(old, new, shallow=False):
             comparison.identical += 1
         else:
             if new.parent not in widths:  # judged by the new run, which no alteration has touched
                 widths[new.parent] = _Determined.of(new.parent)
-            difference = _first_difference(old, new, widths[new.parent])
+            difference = _first_difference(old, new, widths[new.parent], may_lack)
             comparison.differences += [f"{old}: {difference}"] if difference else []
             comparison.close += difference is None
 
@@ -82,7 +89,7 @@ def _has_one_value(findings: Findings, name: str, verdict: str) -> bool:
     return verdict == "identifiable" and not has_twins and not (interval and interval["pieces"] > 1)
 
 
-def _first_difference(old_file: Path, new_file: Path, determined: _Determined) -> str | None:
+def _first_difference(old_file: Path, new_file: Path, determined: _Determined, may_lack: bool) -> str | None:
     try:
         old, new = _read(old_file), _read(new_file)
     except ValueError:
@@ -90,8 +97,10 @@ def _first_difference(old_file: Path, new_file: Path, determined: _Determined) -
     if isinstance(agreements := AGREEMENTS[new_file.name], NotCompared):
         agreements = ()
     rules = [rule for rule in agreements if determined.is_whole_point or rule.scope != "point"]
-    if new_file.suffix == ".csv" and list(old.columns) != list(new.columns):
+    if new_file.suffix == ".csv" and (set(old) - set(new) if may_lack else set(old) ^ set(new)):
         return "has other columns than the new table"
+    if may_lack and len(old) == len(new):
+        old = old.assign(**{column: new[column] for column in new if column not in old})
     return next((found for rule in rules for found in _differences(old, new, rule, determined)), None)
 
 
@@ -103,13 +112,13 @@ def _read(file: Path) -> pd.DataFrame:
 def _differences(
     old: pd.DataFrame, new: pd.DataFrame, rule: Agreement, determined: _Determined
 ) -> Iterator[str]:
-    if missing := [column for column in rule.columns if column not in old]:
-        yield f"has no {missing[0]}"
-        return
-    if rule.scope == "best":
+    if rule.scope == "best" and "objective" in old:
         old, new = (table.sort_values("objective", ignore_index=True).head(1) for table in (old, new))
     if len(old) != len(new):
         yield f"has {len(old)} rows, and the new table {len(new)}"
+        return
+    if missing := [column for column in rule.columns if column not in old]:
+        yield f"has no {missing[0]}"
         return
     chosen = _chosen_rows(old, new, rule.scope, determined)
     for column, tolerance in rule.columns.items():

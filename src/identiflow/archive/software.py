@@ -12,7 +12,7 @@ from identiflow.workflow.plan import FrozenFile
 # Named one by one, since a checkout's config/ and data/ may hold files that are not meant for the public.
 _FILES = (
     *("Snakefile", "pyproject.toml", "requirements-msolve.txt", "README.md", "LICENSE", "CITATION.cff"),
-    *("config/config.yaml", "data/README.md"),
+    *("config/config.yaml", "data/README.md", "environment.post-deploy.sh"),
 )
 _FOLDERS = ("workflow", "profiles", "scripts")
 _PIN = re.compile(r"([\w.-]+)==([^\s\";]+)")

@@ -4,6 +4,7 @@
 """
 
 import os
+import shlex
 import signal
 import sys
 from collections.abc import Mapping
@@ -29,6 +30,7 @@ def on_load(config: Mapping[str, Any], workflow: Any) -> Plan:
     os.environ["PYTHONSAFEPATH"] = "1"
     unsafe = {Path.cwd(), PROJECT, Path(".snakemake/pip-deployments").absolute()}
     sys.path[:] = [folder for folder in sys.path if Path(folder).absolute() not in unsafe]
+    os.environ["IDENTIFLOW_PROJECT"] = str(PROJECT)  # for environment.post-deploy.sh
     logger.addFilter(abridge)
     if workflow.is_main_process and getattr(workflow.execution_settings, "no_hooks", False):
         sys.exit("error: --no-hooks cannot be used, since a hook hands the studies to the jobs")
@@ -45,6 +47,9 @@ def on_start(plan: Plan, workflow: Any) -> None:
     """Put the folder in order, and prepare to start jobs quickly."""
     if workspace.begin(plan):
         logger.info(f"note: results that are no longer asked for were moved to {workspace.SUPERSEDED}")
+    # Snakemake turns a profile's status script into a path, which the generic executor gives to a shell.
+    if os.path.isfile(status := getattr(workflow.executor_settings, "status_cmd", None) or ""):  # noqa: PTH113
+        workflow.executor_settings.status_cmd = shlex.quote(status)
     here = {job.rule for job in workflow.dag.needrun_jobs() if workflow.local_exec or job.is_local}
     if obstacle := speed_up(workflow, [PROJECT / "scripts" / f"{r.name}.py" for r in here if r.script]):
         logger.info(f"note: each job will take some seconds to start: {obstacle}")

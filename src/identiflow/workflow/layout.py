@@ -17,6 +17,7 @@ RESULTS = Path("results")
 STATE = Path(".snakemake/identiflow")
 FROZEN = STATE / "studies"  # each study as its latest run began with it
 STORE = STATE / "store"  # their files and data, each under its SHA-256
+DOWNLOADS = RESULTS / ".downloads"
 LAST_RUN = RESULTS / "studies.json"
 
 # By step, the files that it writes into results/<study>/<scenario>/, and what must agree in them.

@@ -5,11 +5,12 @@ It is JSON, which cannot run code when it is read. Files and data lie in a store
 """
 
 import json
+import re
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self
 
-from identiflow.workflow.layout import FROZEN, RESULTS, STORE, has_data, result_files
+from identiflow.workflow.layout import DOWNLOADS, FROZEN, RESULTS, STORE, has_data, result_files
 
 if TYPE_CHECKING:
     from identiflow.study.settings import Effort
@@ -67,6 +68,12 @@ class FrozenStudy:
         """The folder of figures of each scenario that has one."""
         names = [name for name, scenario in self.scenarios.items() if has_data(scenario.steps)]
         return [str(RESULTS / self.name / name / "figures") for name in names]
+
+    @property
+    def downloads(self) -> list[str]:
+        """Where the downloaded files are put among the results. Braces in a name would be wildcards."""
+        names = {file.sha256: Path(file.origin).name for file in self.files if file.kind == "url"}
+        return [str(DOWNLOADS / digest / re.sub("[{}]", "_", name)) for digest, name in names.items()]
 
     def tables(self, *scenarios: str) -> list[str]:
         """List the tables and summaries of these scenarios, or by default of all."""
