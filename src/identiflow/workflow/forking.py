@@ -71,6 +71,7 @@ def _fork_scripts(scripts: Iterable[Path]) -> None:
         if any(getattr(script, way, True) for way in _OTHER_WAYS):
             return ordinarily(script, file, edit)
         log = script.log[0]
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGPIPE})  # a dead server must fail only this job
         process = multiprocessing.get_context("forkserver").Process(target=_run_script, args=(file, str(log)))
         with reaping:  # `start` collects the exit status of other processes, which can be read only once
             process.start()

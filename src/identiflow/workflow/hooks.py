@@ -10,6 +10,7 @@ import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
 from snakemake.logging import logger
@@ -47,6 +48,9 @@ def on_start(plan: Plan, workflow: Any) -> None:
     """Put the folder in order, and prepare to start jobs quickly."""
     if workspace.begin(plan):
         logger.info(f"note: results that are no longer asked for were moved to {workspace.SUPERSEDED}")
+    # Snakemake's handler takes a lock, and would wait for ever if the thread that it interrupts held it.
+    if callable(stop := signal.getsignal(signal.SIGTERM)):
+        signal.signal(signal.SIGTERM, lambda *arguments: Thread(target=stop, args=arguments).start())
     # Snakemake turns a profile's status script into a path, which the generic executor gives to a shell.
     if os.path.isfile(status := getattr(workflow.executor_settings, "status_cmd", None) or ""):  # noqa: PTH113
         workflow.executor_settings.status_cmd = shlex.quote(status)
