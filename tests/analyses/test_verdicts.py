@@ -1,11 +1,13 @@
 """Constructed cases whose answers are known."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.optimize import brentq
 from scipy.stats import t as student
 
 from identiflow.analyses.comparison.scenarios import compare_scenarios
+from identiflow.analyses.design.fixed_set import smallest_fixed_set
 from identiflow.analyses.fisher.information import analyse_fisher
 from identiflow.analyses.fit import multistart, optimum
 from identiflow.analyses.monte_carlo.errors import summarise_monte_carlo
@@ -30,7 +32,7 @@ def analyse(scenario, problem, steps=("structural", "profile")):
     best = multistart.best_point(problem, starts)
     tables = {"estimates": fitted.estimates, "starts": fitted.starts, "fitted": fitted.fitted}
     tables["fisher"] = analyse_fisher(problem, best).errors
-    summaries = {"fit": fitted.summary}
+    summaries = {"fit": fitted.summary, "observations": problem.observations.to_json()}
     if "structural" in steps:
         tables["structural"] = analyse_structure(scenario, stream(1)).table
     if "profile" in steps:
@@ -246,8 +248,68 @@ def test_a_limit_that_rests_on_another_range_says_so(regression):
     assert "above 4.51, given the range of c" in reason
 
 
-def test_an_interval_that_a_range_shortens_gives_the_longer_one_too(regression):
-    """a + c is 10 ± 0.98, and c lies in 0.1 to 0.2, or in 0.033 to 0.6 once widened."""
-    case = regression("a + c", {"sd": 1}, values=[10] * 4, a=(1, 5, 99), c=(0.1, 0.1, 0.2))
-    reason = column(analyse(*case, ("profile",)), "reason")["a"]
-    assert "8.82 to 10.9. With the range of c widened, it spans 8.42 to 10.9." in reason
+@pytest.mark.parametrize("narrow", [(0.1, 0.1, 0.2), (1e-3, 1e-3, 2e-3), (1, 1, 1 + 1e-7)])
+@pytest.mark.parametrize("steps", [("profile",), ("monte_carlo",)])
+def test_a_term_of_a_sum_is_not_determined_however_narrow_the_others_range(regression, narrow, steps):
+    case = regression("a + c", {"sd": 1}, values=[10] * 4, derived={"total": "a + c"}, a=(1, 5, 99), c=narrow)
+    verdicts = column(analyse(*case, steps))
+    if steps == ("profile",):
+        assert (verdicts["a"], verdicts["total"]) == (PRACTICALLY, IDENTIFIABLE)
+    assert verdicts["a"] != IDENTIFIABLE
+
+
+def test_the_limits_that_are_quoted_are_those_of_the_data_alone(regression):
+    """The data give 10 ± 0.98 for a + c/(1 + c), and the fraction lies between 0 and 1 whatever c is."""
+    case = regression("a + c / (1 + c)", {"sd": 1}, values=[10] * 4, a=(1, 5, 99), c=(0.9, 1, 1.1))
+    findings = analyse(*case, ("profile",))
+    row = findings.row("intervals", quantity="a")
+    assert [row["relaxed_lower"], row["relaxed_upper"]] == pytest.approx([9 - 0.98, 10.98], abs=0.01)
+    assert column(findings, "answer")["a"] == "The data confine it to 8.02 to 11."
+    assert column(findings, "detail")["a"].startswith("Within the range of c, it spans 8.5 to 10.5.")
+    assert column(findings, "reason")["a"] == " ".join(column(findings, k)["a"] for k in ("answer", "detail"))
+
+
+def test_a_limit_beside_failed_solves_is_no_limit(regression):
+    """Any a would fit, but for the square root, which fails once c has left 1 to 3."""
+    formula = "a + c + 1e-9 * sqrt(1 - (c - 2)^2)"
+    case = regression(formula, {"sd": 1}, values=[10] * 4, a=(1, 8, 99), c=(0.1, 2, 20))
+    assert column(analyse(*case, ("profile",)))["a"] == UNDETERMINED
+
+
+def test_the_fixed_set_does_not_leave_free_what_only_a_range_confines(regression):
+    scenario, problem = regression("a + c", {"sd": 1}, values=[10] * 4, a=(1, 5, 99), c=(0.01, 0.02, 0.03))
+    table = smallest_fixed_set(problem, np.array([9.98, 0.02]), scenario.analyses.profile, 1)
+    assert list(table["fixed"]) == [False, True]
+
+
+def test_a_verdict_from_monte_carlo_carries_the_warnings_too(simulated, sir):
+    drawn = {"kind": "negative_binomial", "dispersion": 20}
+    findings = analyse(*simulated(sir(), "poisson", last=80, drawn=drawn), ("monte_carlo",))
+    assert column(findings)["R0"] == IDENTIFIABLE
+    assert "see the warning on overdispersion" in column(findings, "detail")["R0"]
+
+
+def test_a_structural_verdict_beside_a_closed_profile_trips_the_wire(regression):
+    scenario, problem = regression("a + b * t", {"sd": 1}, a=(1, 10, 99), b=(0.1, 1, 9))
+    findings = analyse(scenario, problem)
+    findings.tables["structural"].loc[lambda table: table["quantity"] == "a", "local"] = "nonidentifiable"
+    verdicts = give_verdicts(findings, scenario).set_index("quantity")
+    assert verdicts["verdict"].to_dict() == {"a": UNDETERMINED, "b": IDENTIFIABLE}
+    assert "contradict" in verdicts["answer"]["a"]
+
+
+def test_a_bounded_set_of_equivalent_values_does_not_trip_it(regression):
+    case = regression("(a - 5)^2 + (b - 5)^2", {"sd": 0.1}, values=[4] * 4, a=(1, 5, 9), b=(1, 7, 9))
+    assert column(analyse(*case)) == {"a": STRUCTURALLY, "b": STRUCTURALLY}
+
+
+def test_a_better_fit_in_a_later_table_is_named(regression):
+    scenario, problem = regression("m", {"sd": 1}, values=[5, 6, 4], m=(1, 2, 20))
+    findings = analyse(scenario, problem, ("profile",))
+    better = pd.DataFrame({"objective": [findings.summaries["fit"]["objective"] - 1]})
+    findings.tables["replicates"] = better.assign(replicate=0)
+    assert "missed optimum" not in set(diagnose(findings, scenario, None)["check"])
+    findings.tables["intervention_sets"] = better
+    findings.tables["diagnostics"] = diagnose(findings, scenario, None)
+    assert "intervention_sets.csv" in findings.row("diagnostics", check="missed optimum")["finding"]
+    assert "A better fit may exist" in give_verdicts(findings, scenario)["detail"][0]

@@ -7,6 +7,9 @@ from typing import Literal
 from identiflow.results import Findings
 
 Stance = Literal["yes", "no", "unclear"]
+Harm = Literal["", "intervals", "optimum"]  # a fault makes the intervals too narrow, or hides a better fit
+
+MOST_NAMED = 4  # series or quantities in one sentence; further ones are only counted
 
 
 @dataclass(frozen=True)
@@ -33,12 +36,19 @@ class Check:
     """A row of diagnostics.csv: whether one aspect of the analysis can be trusted, and what to do if not."""
 
     check: str
-    status: Literal["ok", "warning"]
+    status: Literal["ok", "warning", "skipped"]
     finding: str
     next_step: str
     narrows_intervals: bool  # whether a warning means that the intervals are too narrow
+    doubts_optimum: bool  # whether a warning means that a better fit may exist
 
 
-def check(name: str, warns: bool, finding: str, next_step: str, narrows_intervals: bool = False) -> Check:
-    """Make a `Check`, which keeps its next step only if it warns."""
-    return Check(name, "warning" if warns else "ok", finding, next_step if warns else "", narrows_intervals)
+def check(name: str, warns: bool, finding: str, next_step: str, harms: Harm = "") -> Check:
+    """Record a check that was made. It keeps its next step only if it warns."""
+    status: Literal["ok", "warning"] = "warning" if warns else "ok"
+    return Check(name, status, finding, next_step if warns else "", harms == "intervals", harms == "optimum")
+
+
+def skipped(name: str, why: str, harms: Harm = "") -> Check:
+    """Record a check that applies to this study but could not be made, so that it is not taken as passed."""
+    return Check(name, "skipped", why, "", harms == "intervals", harms == "optimum")

@@ -9,16 +9,20 @@ import pandas as pd
 from identiflow.analyses.fisher.information import correlation_rows, errors_within_ranges
 from identiflow.analyses.fit.multistart import SAME_OPTIMUM
 from identiflow.analyses.monte_carlo.replicates import DISPERSED, Experiment
+from identiflow.analyses.profile.ranges import widened
 from identiflow.engine.jit import Array
 from identiflow.problem.problem import ESTIMATE
 
 _BAND_CURVES = 1000  # more would not move a 95% band visibly
 _UNSEEN = 1e-6
+_ROOM = 1000.0  # how many times wider the ranges are taken, to see whether they alone hold a quantity
 _PERCENTILES = [2.5, 50, 97.5]
 
 
 @dataclass(frozen=True)
 class MonteCarloResult:
+    """The contents of monte_carlo.json and of the step's four tables."""
+
     summary: dict[str, Any]
     errors: pd.DataFrame
     replicates: pd.DataFrame
@@ -27,7 +31,10 @@ class MonteCarloResult:
 
 
 def summarise_monte_carlo(experiment: Experiment, replicates: pd.DataFrame) -> MonteCarloResult:
-    """`replicates` holds the rows of `run_replicates` for all replicates, in order."""
+    """Compare the refits with the truth, at each level of noise.
+
+    `replicates` holds the rows of `run_replicates` for all replicates, in order.
+    """
     problem, levels = experiment.problem, experiment.levels
     replicates = replicates.reset_index(drop=True)
     own = problem.quantities(problem.points_in(replicates))
@@ -36,7 +43,7 @@ def summarise_monte_carlo(experiment: Experiment, replicates: pd.DataFrame) -> M
     )
     solved, audited = replicates["objective"].notna(), replicates["dispersed_objective"].notna()
     truth = problem.quantities(experiment.truth).iloc[0]
-    unseen = _unseen(experiment)
+    unseen, cramped = _unseen(problem, experiment.truth), _unseen(widened(problem), experiment.truth, _ROOM)
 
     errors, correlations, bands = [], [], []
     for position, (level, noises) in enumerate(zip(levels, experiment.noises, strict=True)):
@@ -54,6 +61,7 @@ def summarise_monte_carlo(experiment: Experiment, replicates: pd.DataFrame) -> M
             errors.append(
                 {"level": level, "quantity": name, "truth": truth[name], **row}
                 | {"failed": int(at_level.sum() - fits[name].count())}
+                | {"held_by_ranges": cramped[name] and not unseen[name]}
                 | {"on_bound": on_bound[name].mean() if name in on_bound else 0.0}
                 | {"unconverged": int((at_level & (replicates["status"] == "iteration_limit")).sum())}
                 | {
@@ -117,19 +125,19 @@ def _audit(truth: float, own: pd.Series, dispersed: pd.Series, unseen: bool) -> 
     }
 
 
-def _unseen(experiment: Experiment) -> dict[str, bool]:
-    """Whether each quantity can move, within the ranges, while the curve moves by under a millionth.
+def _unseen(problem: Problem, truth: Array, room: float = 1.0) -> dict[str, bool]:
+    """Whether each quantity can move while the curve moves by under a millionth, and so stays where it began.
 
-    A refit leaves such a quantity where it began.
+    To first order, and within `room` times the ranges.
     """
-    problem, truth, scale = experiment.problem, experiment.truth, experiment.problem.scale
+    scale = problem.scale
     curve, slopes = problem.solver.sensitivities(truth, scale.stretch(truth))
     for rows in problem.observations.slices.values():
         size = np.abs(curve[rows])
         slopes[rows] /= _UNSEEN * np.maximum(size, _UNSEEN * (size.max() or 1.0))[:, np.newaxis]
     gradients = np.nan_to_num(problem.gradients(truth).to_numpy())
     left, prior = (
-        errors_within_ranges(root, gradients, scale) for root in (np.nan_to_num(slopes), slopes[:0])
+        room * errors_within_ranges(room * root, gradients, scale) for root in (np.nan_to_num(slopes), slopes[:0])
     )
     size = problem.quantities(truth).iloc[0].abs().replace(0, np.inf)
     return (left > np.minimum(0.01 * size, 0.1 * prior)).to_dict()

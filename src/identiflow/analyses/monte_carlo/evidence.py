@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from identiflow.analyses.evidence import Check, Evidence, Witness, check
+from identiflow.analyses.evidence import Check, Evidence, Witness, check, skipped
 from identiflow.analyses.profile.reading import is_wide
 from identiflow.prose import number
 from identiflow.results import Findings
 from identiflow.study.scenario import Scenario
 
-OFTEN_ON_BOUND = 0.025  # of the refits: a 95% interval would reach the bound
+TAIL = 0.025  # if a larger share of the refits fail or end on a bound, a 95% interval would reach them
 _NEGLIGIBLE_ARE = 0.1  # percent
 
 
@@ -19,14 +19,16 @@ def _ask(findings: Findings, quantity: str) -> Evidence | None:
     rows = [row for row in rows if row["level"] != 0 or row["start_dependent"]]  # exact data prove little
     if not rows:
         return None
+    replicates = findings.summaries["monte_carlo"]["replicates"]
+    if (failed := max(row["failed"] for row in rows)) > TAIL * replicates:
+        return Evidence("unclear", f"{failed / replicates:.0%} of the refits failed or gave no value")
     if any(row["start_dependent"] for row in rows):
         return Evidence("no", "the error depends on where refits start")
     if any(math.isnan(row["are"]) for row in rows):
         return Evidence("unclear", "ARE undefined")
-    replicates = findings.summaries["monte_carlo"]["replicates"]
     if any(row["failed"] + row["unconverged"] > 0.1 * replicates for row in rows):
         return Evidence("unclear", "over a tenth of the refits failed or did not converge")
-    if (held := max(row["on_bound"] for row in rows)) > OFTEN_ON_BOUND:
+    if (held := max(row["on_bound"] for row in rows)) > TAIL:
         return Evidence("no", f"{held:.0%} of refits end on a bound")
     if judged := [row for row in rows if row["passes"] in (True, False)]:
         worst = max(judged, key=lambda row: row["are"] / row["level"])
@@ -65,7 +67,9 @@ def checks(findings: Findings, scenario: Scenario) -> Iterator[Check]:
             f"{monte_carlo['unconverged']:,} did not converge.",
             "ARE leaves out the failed ones and may be too small. Narrow the ranges, or lower the noise.",
         )
-        if monte_carlo["audited"]:
+        if not monte_carlo["audited"]:
+            yield skipped("Monte Carlo audit", "No replicate was fitted again from dispersed starts.")
+        else:
             yield check(
                 "Monte Carlo audit",
                 monte_carlo["improved_by_audit"] > 0.1 * monte_carlo["audited"],

@@ -19,11 +19,14 @@ _STIFFNESS = 100.0  # the penalty for missing a target by the whole distance ask
 
 @dataclass(frozen=True)
 class ProfilePoint:
+    """The best fit with the profiled quantity held at one place."""
+
     x: float  # the quantity, on its axis
     fit: LocalFit
 
     @property
     def objective(self) -> float:
+        """The fit's −2 log L."""
         return self.fit.objective
 
 
@@ -33,7 +36,7 @@ def _tolerance(far: bool) -> float:
 
 
 def sufficient_rtol(problem: Problem, best: Array) -> float:
-    """The loosest solver tolerance whose error at the best fit is negligible beside the data's noise."""
+    """Find the loosest solver tolerance whose error at the best fit is negligible beside the noise."""
     exact = problem.predict(best)
     objective, scatter = problem.objective(best, exact), problem.scatter(best)
     for rtol in (1e-4, 1e-5, 1e-6):
@@ -57,25 +60,43 @@ class Axis(Protocol):
     upper: float
     rtol: float
 
-    def position(self, point: Array) -> float: ...
+    def within(self, problem: Problem) -> "Axis":
+        """Return the axis of the same quantity in a problem that differs only in its ranges or its data."""
 
-    def is_defined(self, point: Array) -> bool: ...
+    def position(self, point: Array) -> float:
+        """Return the quantity's place on this axis at a point of the parameters."""
 
-    def value(self, point: ProfilePoint) -> float: ...
+    def is_defined(self, point: Array) -> bool:
+        """Say whether the quantity has a value at a point of the parameters."""
 
-    def longest_step(self, travelled: float) -> float: ...
+    def value(self, point: ProfilePoint) -> float:
+        """Return the quantity in its own units at a point of its profile."""
+
+    def longest_step(self, travelled: float) -> float:
+        """Return the longest step that a walk may take, once it has travelled this far along the axis."""
 
     def fit_at(self, x: float, start: Array, distance: float, far: bool = False) -> ProfilePoint:
-        """The best fit at x, or within a small share of `distance` from it."""
+        """Fit from `start` with the quantity held at x, or within a small share of `distance` from it.
+
+        A `far` start is a distant one, from which a rough fit will do.
+        """
 
     def is_cornered(self, point: Array, outwards: int, stuck: bool = False) -> bool:
-        """Whether the ranges keep the quantity from moving on. Nearly is enough if the walk is `stuck`."""
+        """Say whether the ranges keep the quantity from moving up (`outwards` is 1) or down (−1).
+
+        If the walk is `stuck`, it is enough that they nearly do.
+        """
 
 
-class ParameterAxis:
+class ParameterAxis(Axis):
+    """An estimated parameter, held exactly at a place on its search scale."""
+
     def __init__(self, problem: Problem, name: str, rtol: float) -> None:
         self.problem, self.index, self.rtol = problem, problem.names.index(name), rtol
         self.lower, self.upper = self.position(problem.scale.lower), self.position(problem.scale.upper)
+
+    def within(self, problem: Problem) -> "ParameterAxis":
+        return ParameterAxis(problem, problem.names[self.index], self.rtol)
 
     def position(self, point: Array) -> float:
         return float(self.problem.scale.to_search(point)[self.index])
@@ -107,7 +128,7 @@ class ParameterAxis:
         return self.position(point) == (self.upper if outwards > 0 else self.lower)
 
 
-class ComputedAxis:
+class ComputedAxis(Axis):
     """A function of the parameters, held by a quadratic penalty.
 
     The penalised optimum misses its target a little, but it is exactly the best fit at the value that it does
@@ -122,6 +143,9 @@ class ComputedAxis:
     ) -> None:
         self.problem, self.quantity, self.nonnegative = problem, quantity, nonnegative
         self.unit, self.rtol = 1e-3 * typical, rtol
+
+    def within(self, problem: Problem) -> "ComputedAxis":
+        return ComputedAxis(problem, self.quantity, 1e3 * self.unit, self.nonnegative, self.rtol)
 
     def position(self, point: Array) -> float:
         value = self.quantity.evaluate(point[np.newaxis], np.zeros((1, len(point))))[0][0]
@@ -163,3 +187,14 @@ class ComputedAxis:
         _, slopes = self.quantity.evaluate(np.tile(point, (len(point), 1)), np.diag(scale.stretch(point)))
         unit = scale.to_unit(point)
         return float(np.abs(slopes) @ (np.where(outwards * slopes > 0, 1 - unit, unit) * scale.widths))
+
+
+def axis_of(problem: Problem, name: str, values: Array, rtol: float) -> Axis:
+    """Make the axis of the quantity `name`. Its `values` at some good fits give it a typical size."""
+    if name in problem.names:
+        return ParameterAxis(problem, name, rtol)
+    centre = problem.quantities(problem.scale.from_unit(np.full(len(problem.names), 0.5)))[name]
+    typical = next((abs(value) for value in (*values, *centre) if 1e-30 < abs(value) < np.inf), 1.0)
+    return ComputedAxis(
+        problem, problem.computed[name], typical, problem.is_reproduction_number(name), rtol
+    )

@@ -20,23 +20,25 @@ _TIE = 1e-4
 
 
 class Fits(NamedTuple):
-    """Best first."""
+    """Points of the parameters, one in each row, with their −2 log L. The best comes first."""
 
     points: Array
     objectives: Array
 
     @classmethod
     def within(cls, threshold: float, problem: Problem, table: pd.DataFrame) -> Self:
+        """Take the fits of a table whose −2 log L does not exceed the threshold."""
         objectives = table["objective"].to_numpy(dtype=float)
         order = np.argsort(objectives, kind="stable")[: np.sum(objectives <= threshold)]
         return cls(problem.points_in(table)[order], objectives[order])
 
 
 class Envelope:
-    """Walks from the best fit and from every other mode, then challenges each limit from distant good
-    fits and from the `challengers`.
+    """The lowest of several branches, which is the profile itself.
 
-    `witnesses` are fits found along other profiles. One that is good enough but left out starts a branch too.
+    It walks from the best fit and from every other mode among the `good` fits. It then fits each limit again
+    from distant good fits and from the `challengers`, which are random points. `witnesses` are fits found
+    along other profiles; one that is good enough but left out starts a branch too.
     """
 
     def __init__(
@@ -70,6 +72,7 @@ class Envelope:
             self._challenge_limits([*problem.scale.far_apart(points, 4)[1:], *challengers])
 
     def pieces(self, threshold: float) -> list[tuple[Limit, Limit]]:
+        """List the separate stretches within the threshold, in increasing order, by their two limits."""
         segments = [segment for branch in self.branches for segment in branch.segments(threshold)]
         pieces: list[tuple[Limit, Limit]] = []
         for lower, upper in sorted(segments, key=lambda segment: segment[0].reach(-1), reverse=True):
@@ -80,7 +83,7 @@ class Envelope:
         return [(self._trusted(lower), self._trusted(upper)) for lower, upper in pieces]
 
     def lowest_points(self) -> list[tuple[int, ProfilePoint]]:
-        """Each point that no other branch passes below, with the number of its branch."""
+        """List each point that no other branch passes below, with the number of its branch."""
         limits = [
             limit.point for level in self.walker.thresholds for piece in self.pieces(level) for limit in piece
         ]

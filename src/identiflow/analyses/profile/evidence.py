@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from identiflow.analyses.evidence import Check, Evidence, Witness, check
+from identiflow.analyses.evidence import MOST_NAMED, Check, Evidence, Witness, check
 from identiflow.analyses.profile.reading import Reading, is_wide, read_interval
 from identiflow.prose import listed, number
 from identiflow.results import Findings
@@ -47,6 +47,7 @@ def checks(findings: Findings, scenario: Scenario) -> Iterator[Check]:
             f"{number(profile['fit_objective'] - profile['objective'])}. All results describe that better "
             "optimum, but there may be a still better one.",
             f"Raise analyses.fit.starts to {5 * scenario.analyses.fit.starts:,} or more, and run again.",
+            "optimum",
         )
     divided = [
         row["quantity"]
@@ -57,8 +58,8 @@ def checks(findings: Findings, scenario: Scenario) -> Iterator[Check]:
         yield check(
             "rival optimum",
             True,
-            f"Quite other values of {listed(divided)} fit only a little worse than the threshold allows. "
-            "Where two optima compete, noise can favour the wrong one.",
+            f"Quite other values of {listed(divided, MOST_NAMED)} fit only a little worse than the "
+            "threshold allows. Where two optima compete, noise can favour the wrong one.",
             "Rule one out by a range if other evidence does, or quote the simultaneous intervals.",
-            True,
+            "intervals",
         )

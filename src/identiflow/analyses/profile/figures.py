@@ -35,6 +35,7 @@ _LEAP = 2.0  # a factor between neighbouring points
 
 
 def profiles(subject: Subject) -> Figure | None:
+    """Draw each quantity's profile with its thresholds, and mark where it is open."""
     summary, walks = subject.findings.summaries["profile"], _walks(subject)
     if not walks:
         return None
@@ -135,6 +136,7 @@ def _travel(ratios: pd.DataFrame) -> pd.Series:
 
 
 def r0_along_profiles(subject: Subject) -> Figure | None:
+    """Draw the values that R0 takes along the profile of each parameter."""
     values = {
         name: walk[f"estimate.{R0}"].dropna()
         for name, walk in _allowed(subject, "pointwise").items()

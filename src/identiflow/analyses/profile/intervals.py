@@ -9,16 +9,15 @@ import pandas as pd
 from scipy.special import chdtri
 
 from identiflow.analyses.fit.multistart import SAME_OPTIMUM, best_point, table_of_fits
-from identiflow.analyses.profile.axis import Axis, ComputedAxis, ParameterAxis, ProfilePoint, sufficient_rtol
+from identiflow.analyses.fit.obstacles import failure_beside
+from identiflow.analyses.profile.axis import Axis, axis_of, sufficient_rtol
 from identiflow.analyses.profile.envelope import Envelope, Fits
 from identiflow.analyses.profile.power_laws import power_laws
+from identiflow.analyses.profile.ranges import RangeTest
 from identiflow.analyses.profile.settings import ProfileSettings
 from identiflow.analyses.profile.walk import Limit, Walker
 from identiflow.analyses.streams import stream
-from identiflow.engine.jit import Array
 from identiflow.problem.problem import ESTIMATE, Problem
-
-WIDENING = 3.0  # of the ranges, to see whether an interval relies on them
 
 _MOST_ROUNDS = 5
 _INTERVAL_COLUMNS = [
@@ -29,12 +28,16 @@ _INTERVAL_COLUMNS = [
 
 @dataclass(frozen=True)
 class Profiles:
+    """The rows of profiles.csv and intervals.csv for some of the quantities."""
+
     points: pd.DataFrame
     intervals: pd.DataFrame
 
 
 @dataclass(frozen=True)
 class ProfileResult:
+    """The contents of profile.json, profiles.csv, intervals.csv and power_laws.csv."""
+
     summary: dict[str, Any]
     points: pd.DataFrame
     intervals: pd.DataFrame
@@ -42,11 +45,12 @@ class ProfileResult:
 
 
 def profiled_quantities(problem: Problem, settings: ProfileSettings) -> tuple[str, ...]:
+    """List the quantities that the study asks to have profiled, which by default are all."""
     return problem.quantity_names if settings.quantities is None else settings.quantities
 
 
 def thresholds(problem: Problem, settings: ProfileSettings) -> dict[str, float]:
-    """How far −2 log L may rise above its minimum."""
+    """Return how far −2 log L may rise above its minimum, for one quantity and for all at once."""
     degrees = {"pointwise": 1, "simultaneous": len(problem.names)}
     return {name: float(chdtri(df, 1 - settings.confidence)) for name, df in degrees.items()}
 
@@ -59,7 +63,11 @@ def trace_profiles(
     seed: int,
     witnesses: pd.DataFrame | None = None,
 ) -> Profiles:
-    """The profiles of some quantities, from the multistart's table. Each is independent of the others."""
+    """Trace the profiles of some quantities, each independently of the others.
+
+    `starts` is the multistart's table. `witnesses` are the points of other profiles, of which a good one
+    that lies outside an interval starts a new branch.
+    """
     rises = thresholds(problem, settings)
     optimum = float(starts["objective"].min())
     levels = {name: optimum + rise for name, rise in rises.items()}
@@ -68,18 +76,22 @@ def trace_profiles(
     if witnesses is not None:
         seen = Fits.within(levels["simultaneous"], problem, witnesses)
     rtol, at_good = sufficient_rtol(problem, good.points[0]), problem.quantities(good.points)
+    ranges = RangeTest(problem, good.points[0], optimum, rises["pointwise"])
     points, intervals = [], []
     for name in quantities:
         values = at_good[name].to_numpy()
         defined = Fits(*(part[np.isfinite(values)] for part in good))
-        axis = _axis(problem, name, values, rtol)
+        axis = axis_of(problem, name, values, rtol)
         walker = Walker(axis, problem.scale, optimum, sorted(set(levels.values())))
         random = stream(seed, "profile", name).random((settings.challengers, len(problem.names)))
         envelope = Envelope(problem, walker, defined, seen, problem.scale.from_unit(random))
         for label, level in levels.items():
-            interval = {"quantity": name, "threshold": label} | _interval(axis, envelope.pieces(level))
-            if label == "pointwise" and len(defined.points):
-                interval |= _reliance_on_ranges(problem, name, envelope, defined.points[0], rises[label])
+            pieces = envelope.pieces(level)
+            if label == "pointwise":
+                pieces = [(_unobstructed(problem, a), _unobstructed(problem, b)) for a, b in pieces]
+            interval = {"quantity": name, "threshold": label} | _interval(axis, pieces)
+            if label == "pointwise" and pieces:
+                interval |= ranges.columns(name, axis, (pieces[0][0], pieces[-1][1]))
             intervals.append(interval)
         for branch, point in envelope.lowest_points():
             fit = point.fit
@@ -164,12 +176,10 @@ def _contradicted(
     return list(dict.fromkeys(wrong))
 
 
-def _axis(problem: Problem, name: str, values: Array, rtol: float) -> Axis:
-    if name in problem.names:
-        return ParameterAxis(problem, name, rtol)
-    centre = problem.quantities(problem.scale.from_unit(np.full(len(problem.names), 0.5)))[name]
-    typical = next((abs(value) for value in (*values, *centre) if 1e-30 < abs(value) < np.inf), 1.0)
-    return ComputedAxis(problem, problem.computed[name], typical, problem.is_reproduction_number(name), rtol)
+def _unobstructed(problem: Problem, limit: Limit) -> Limit:
+    """Beside a failed solve, −2 log L may rise only because the other parameters could not follow."""
+    is_blocked = limit.end == "crossing" and failure_beside(problem, limit.point.fit.estimates)
+    return Limit(limit.point, "failed") if is_blocked else limit
 
 
 def _interval(axis: Axis, pieces: list[tuple[Limit, Limit]]) -> dict[str, Any]:
@@ -186,42 +196,3 @@ def _interval(axis: Axis, pieces: list[tuple[Limit, Limit]]) -> dict[str, Any]:
             f"[{axis.value(a.point):.6g}, {axis.value(b.point):.6g}]" for a, b in pieces
         ),
     }
-
-
-def _reliance_on_ranges(
-    problem: Problem, name: str, envelope: Envelope, best: Array, rise: float
-) -> dict[str, Any]:
-    """Whether an interval owes its limits to the data, or to the ranges of the other parameters.
-
-    If another parameter sits on a bound at a limit, a closed interval is found again with wider ranges.
-    """
-    axis, scale = envelope.axis, problem.scale
-    pieces = envelope.pieces(envelope.walker.optimum + rise)
-    outer = (pieces[0][0], pieces[-1][1]) if pieces else ()
-    if not (limits := [limit.point for limit in outer if limit.end == "crossing"]):
-        return {}
-    ends = np.array([limit.fit.estimates for limit in limits])
-    on_bound = (scale.at_bound(ends) & (ends != 0)).any(axis=0)  # 0 is a natural limit, not a chosen one
-    held_by = [other for other, held in zip(problem.names, on_bound, strict=True) if held and other != name]
-    if not held_by:
-        return {}
-    if len(limits) == 1:
-        return {"held_by": " ".join(held_by)}
-
-    bounds = zip(problem.names, scale.lower, scale.upper, strict=True)
-    wider = problem.with_ranges({other: _widened(low, high) for other, low, high in bounds})
-    refit = wider.fitter.fit(wider.likelihood, best, far=False)
-    wider_axis = _axis(wider, name, problem.quantities(best)[name].to_numpy(), axis.rtol)
-    seed = ProfilePoint(wider_axis.position(refit.estimates), refit)
-    values = [axis.value(limit) for limit in limits]
-    if np.isfinite(seed.x + seed.objective):
-        level = refit.objective + rise
-        branch = Walker(wider_axis, wider.scale, refit.objective, [level]).branch(seed)
-        values += [wider_axis.value(limit.point) for segment in branch.segments(level) for limit in segment]
-    return {"held_by": " ".join(held_by), "relaxed_lower": min(values), "relaxed_upper": max(values)}
-
-
-def _widened(lower: float, upper: float) -> tuple[float, float]:
-    if lower >= 0:
-        return lower / WIDENING, upper * WIDENING
-    return lower * WIDENING, upper * WIDENING if upper > 0 else upper / WIDENING

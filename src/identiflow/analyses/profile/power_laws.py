@@ -15,9 +15,10 @@ _COLUMNS = ["quantity", "partner", "exponent", "expression", "value", "r_squared
 
 
 def power_laws(problem: Problem, profiles: pd.DataFrame) -> pd.DataFrame:
-    """Each partner that goes as quantity^exponent, so that `expression` stays near `value`.
+    """Find the parameters that go as a power of the profiled one, and return power_laws.csv.
 
-    Points where the partner is on a bound are left out. The law holds from `lowest` to `highest`.
+    Along such a stretch, from `lowest` to `highest`, `expression` stays near `value`. Points where the
+    partner is on a bound are left out.
     """
     rows: list[tuple] = []
     for name, profile in profiles[profiles["quantity"].isin(problem.names)].groupby("quantity", sort=False):

@@ -27,21 +27,25 @@ _ON_THRESHOLD = 2e-3  # of −2 log L
 
 @dataclass(frozen=True)
 class Limit:
+    """One end of an interval, and whether the data, a range or a failure ended it."""
+
     point: ProfilePoint
     end: End
 
     def reach(self, outwards: int) -> tuple[float, bool]:
-        """Orders limits by how far out they lie; at the same place, the range's end is the farther."""
+        """Return a key that sorts limits by how far out they lie. At a tie, a range's end is the farther."""
         return outwards * self.point.x, self.end == "range"
 
 
 @dataclass(frozen=True)
 class Branch:
+    """The fits of one walk, along one valley of the likelihood."""
+
     points: tuple[ProfilePoint, ...]  # by increasing x
     ends: tuple[End, End]  # why the walk stopped, below and above
 
     def segments(self, threshold: float) -> Iterator[tuple[Limit, Limit]]:
-        """The stretches that lie within the threshold."""
+        """Yield the lower and upper limit of each stretch on which −2 log L stays within the threshold."""
         points = self.points
         runs = groupby(range(len(points)), key=lambda i: points[i].objective <= threshold + _ON_THRESHOLD)
         for inside, run in runs:
@@ -51,6 +55,7 @@ class Branch:
                 yield self._limit(first, first - 1, self.ends[0]), self._limit(last, last + 1, self.ends[1])
 
     def objective_at(self, x: float) -> float:
+        """Interpolate −2 log L at a place on the axis. It is infinite beyond the ends of the branch."""
         return float(np.interp(x, *self._curve, left=np.inf, right=np.inf))
 
     @cached_property
@@ -68,12 +73,15 @@ class Branch:
 
 @dataclass(frozen=True)
 class Walker:
+    """Walks along an axis until −2 log L passes the highest threshold, and finds where it crosses each."""
+
     axis: Axis
     scale: SearchScale
     optimum: float
     thresholds: Sequence[float]  # values of −2 log L
 
     def branch(self, seed: ProfilePoint) -> Branch:
+        """Walk in both directions from a good fit."""
         (below, lower_end), (above, upper_end) = self._walk(seed, -1), self._walk(seed, +1)
         points = [*below[:0:-1], *above]
         for threshold in self.thresholds:
@@ -81,7 +89,7 @@ class Walker:
         return Branch(tuple(points), (lower_end, upper_end))
 
     def farthest(self, seed: ProfilePoint, outwards: int) -> ProfilePoint | None:
-        """The last point in one direction that lies within the highest threshold."""
+        """Walk in one direction, and return the last point that lies within the highest threshold."""
         threshold = max(self.thresholds)
         path = self._with_crossings(self._walk(seed, outwards)[0], threshold)
         inside = (point for point in path if point.objective <= threshold + _ON_THRESHOLD)

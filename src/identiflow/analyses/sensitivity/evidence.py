@@ -2,20 +2,29 @@
 
 from collections.abc import Iterator
 
-from identiflow.analyses.evidence import Check, Evidence, Witness, check
-from identiflow.prose import number
+from identiflow.analyses.evidence import MOST_NAMED, Check, Evidence, Witness, check, skipped
+from identiflow.prose import listed, number
 from identiflow.results import Findings
 from identiflow.study.scenario import Scenario
 
 _INFLUENTIAL = 0.01  # Sobol total index
+_RELIABLE = 90  # percent
 
 
 def _ask(findings: Findings, quantity: str) -> Evidence | None:
-    rows = findings.rows("sensitivity", parameter=quantity, method="sobol")
-    curves = {row["observable"] for row in findings.rows("sensitivity_fan")}
-    if not (totals := [row["total"] for row in rows if row["output"] in curves]):
+    if (table := findings.tables.get("sensitivity")) is None:
         return None
-    return Evidence("yes" if max(totals) >= _INFLUENTIAL else "no", f"total index {number(max(totals), 2)}")
+    rows = table[(table["parameter"] == quantity) & (table["method"] == "sobol")]
+    rows = rows[rows["output"].isin(findings.tables["sensitivity_fan"]["observable"].unique())]
+    if rows["total"].isna().all():
+        return None
+    text = f"total index {number(rows['total'].max(), 2)}"
+    if rows["total"].max() >= _INFLUENTIAL:
+        return Evidence("yes", text)
+    outputs = [findings.summaries["sensitivity"][name] for name in rows["output"]]
+    if any(output["dropped"] or output.get("converged") is False for output in outputs):
+        return Evidence("unclear", f"{text}, from too few samples")
+    return Evidence("no", text)
 
 
 WITNESSES = (
@@ -31,18 +40,30 @@ WITNESSES = (
 
 
 def checks(findings: Findings, scenario: Scenario) -> Iterator[Check]:
-    """Warn of Sobol indices that rest on too few samples."""
-    for output, result in findings.summaries.get("sensitivity", {}).items():
-        if result["dropped"]:
-            yield check(
-                "sensitivity samples",
-                True,
-                f"{output} failed or was undefined in {result['dropped']:,} of "
-                f"{result['dropped'] + result['samples']:,} Sobol base samples, which were left out.",
-                "Its indices describe only the rest of the ranges. Narrow them to where it is defined.",
-            )
-        elif result.get("reliability", 100) < 90:
-            finding = (
-                f"The reliability indicator of {output}'s Sobol indices is {result['reliability']:.0f}%."
-            )
-            yield check("sensitivity samples", True, finding, "Raise analyses.sensitivity.samples.")
+    """Warn of Sobol indices that leave out part of the ranges, or that have not converged."""
+    if not (outputs := findings.summaries.get("sensitivity")):
+        return
+    if dropped := {name: each["dropped"] for name, each in outputs.items() if each["dropped"]}:
+        yield check(
+            "sensitivity samples",
+            True,
+            f"{listed(dropped, MOST_NAMED)} failed or was undefined in {'up to ' * (len(dropped) > 1)}"
+            f"{max(dropped.values()):,} of {scenario.analyses.sensitivity.samples:,} Sobol base samples, "
+            "which were left out.",
+            "The indices describe only the rest of the ranges. Narrow them to where the output is defined.",
+        )
+    if undefined := [name for name, each in outputs.items() if each["status"] == "undefined"]:
+        yield skipped("Sobol convergence", f"Too few samples of {listed(undefined, MOST_NAMED)} are left.")
+    varying = {name: each for name, each in outputs.items() if each["status"] == "varies"}
+    doubtful = {k: v for k, v in varying.items() if not v["converged"] or v["reliability"] < _RELIABLE}
+    if shown := (doubtful or varying).values():
+        subject = f"The indices of {listed(doubtful, MOST_NAMED)} have not converged. " if doubtful else ""
+        yield check(
+            "Sobol convergence",
+            bool(doubtful),
+            f"{subject}At worst a total index is uncertain by ±{max(s['uncertainty'] for s in shown):.2f}, "
+            f"a variance rests on {min(s['effective_samples'] for s in shown):,.0f} effective samples, "
+            f"and the reliability indicator is {min(s['reliability'] for s in shown):.0f}%.",
+            "Raise analyses.sensitivity.samples. If a few extreme values make the variance, narrow the "
+            "ranges or read the distance-based indices.",
+        )

@@ -32,6 +32,7 @@ _IMPRECISE = 0.25  # half-width of an index's interval
 
 
 def indices(subject: Subject) -> Figure:
+    """Draw the first-order and total indices of each output, with their 95% intervals."""
     table = subject.table("sensitivity")
     outputs = list(table["output"].unique())
     leading = subject.table("sensitivity", output=outputs[0], method="sobol")

@@ -23,7 +23,9 @@ _COLUMNS = ["first", "total", "first_conf", "total_conf"]
 
 @dataclass(frozen=True)
 class SensitivityResult:
-    summary: dict[str, Any]  # by output: status, samples used and dropped, reliability, relevance
+    """The contents of sensitivity.json and of the step's four tables."""
+
+    summary: dict[str, Any]  # by output: status, samples used and dropped, convergence, relevance
     indices: pd.DataFrame
     over_time: pd.DataFrame
     fan: pd.DataFrame
@@ -31,7 +33,7 @@ class SensitivityResult:
 
 
 def sample_design(problem: Problem, samples: int, rng: np.random.Generator) -> Array:
-    """Points by base sample and by row of Saltelli's scheme, uniform over the ranges."""
+    """Sample Saltelli's scheme uniformly over the ranges: shape (samples, parameters + 2, parameters)."""
     from SALib.sample.sobol import sample
 
     bounds = np.column_stack([problem.scale.lower, problem.scale.upper])
@@ -43,7 +45,10 @@ def sample_design(problem: Problem, samples: int, rng: np.random.Generator) -> A
 
 
 def evaluate_design(problem: Problem, design: Array) -> Array:
-    """By output, base sample and row: each observation, then each computed quantity. NaN marks a failure."""
+    """Solve the model at every point of a design, and return shape (outputs, samples, parameters + 2).
+
+    The outputs are each observation and then each computed quantity. NaN marks a failure.
+    """
     points = design.reshape(-1, design.shape[-1])
     curves = problem.solver.solve(points, _RTOL)[0]
     computed = problem.quantities(points)[list(problem.computed_names)].to_numpy(dtype=float)
@@ -51,7 +56,7 @@ def evaluate_design(problem: Problem, design: Array) -> Array:
 
 
 def summarise_sensitivity(problem: Problem, chunks: Sequence[Array]) -> SensitivityResult:
-    """From `evaluate_design` on consecutive parts of the design. They may be memory-mapped files.
+    """Estimate the indices from `evaluate_design` on consecutive parts of the design, perhaps memory-mapped.
 
     A base sample with a failed solve in any of its rows is dropped whole, so that the estimators stay paired.
     The indices then describe the part of the ranges where the model can be solved.
@@ -83,6 +88,9 @@ def summarise_sensitivity(problem: Problem, chunks: Sequence[Array]) -> Sensitiv
         sobol = result.whole["sobol"]
         summary[name] |= {
             "status": status,
+            "converged": result.have_converged,
+            "uncertainty": result.uncertainty,
+            "effective_samples": result.effective_samples,
             "reliability": reliability(sobol.first),
             "relevance": {f"{limit:.0e}": relevance(sobol.total, limit) for limit in RELEVANCE_THRESHOLDS},
         }

@@ -16,11 +16,13 @@ from identiflow.engine.jit import Array
 
 _Z_95 = 1.959964
 _ROUNDING = 1e-9  # an output whose spread is a smaller share of its size is constant
+_UNCERTAIN = 0.25  # the half-width beyond which an index no longer tells a major parameter from a minor one
+_FEWEST_EFFECTIVE = 20
 
 
 @dataclass(frozen=True)
 class Indices:
-    """By parameter, with the half-widths of their intervals."""
+    """First-order and total indices for each parameter, with the half-widths of their 95% intervals."""
 
     first: Array
     total: Array
@@ -30,13 +32,30 @@ class Indices:
 
 @dataclass(frozen=True)
 class CurveIndices:
+    """The indices of a whole curve by both methods, and the Sobol indices at each of its times."""
+
     whole: dict[Literal["sobol", "distance"], Indices]
     over_time: list[Indices]
     constant: NDArray[np.bool_]  # by time; a constant output has indices of 0
+    effective_samples: float  # how many base samples, contributing equally, would give as steady a variance
+
+    @property
+    def uncertainty(self) -> float:
+        """The largest half-width of the 95% interval of a total Sobol index."""
+        return float(self.whole["sobol"].total_conf.max())
+
+    @property
+    def have_converged(self) -> bool:
+        """Whether the Sobol indices can be trusted. If a few samples make the variance, nor can intervals."""
+        is_steady = self.uncertainty <= _UNCERTAIN and self.effective_samples >= _FEWEST_EFFECTIVE
+        return bool(is_steady or self.constant.all())
 
 
 def curve_indices(outputs: Iterable[Array]) -> CurveIndices:
-    """`outputs` gives, time by time, a row for each base sample in SALib's order: A, AB_1 … AB_p, B."""
+    """Estimate the indices of a curve, reading it one time at a time.
+
+    Each array of `outputs` has a row for each base sample, in SALib's order: A, AB_1 … AB_p, B.
+    """
     sums: list[Array | float] = [0.0] * 5
     over_time, constant = [], []
     for values in outputs:
@@ -58,16 +77,17 @@ def curve_indices(outputs: Iterable[Array]) -> CurveIndices:
         },
         over_time=over_time,
         constant=np.array(constant),
+        effective_samples=float(1 / np.sum((variance / variance.sum()) ** 2)) if variance.any() else 0.0,
     )
 
 
 def relevance(total: Array, threshold: float) -> float:
-    """Ψ: the share of parameters whose total index, scaled so that all sum to 1, reaches the threshold."""
+    """Return Ψ: the share of parameters whose total index, scaled to a sum of 1, reaches the threshold."""
     return float(np.mean(total / total.sum() >= threshold)) if total.sum() > 0 else 0.0
 
 
 def reliability(first: Array) -> float:
-    """In percent. First-order indices cannot be negative, so it falls below 100 when samples are too few."""
+    """Return ΣS/Σ|S| in percent. It is under 100 when too few samples make first-order indices negative."""
     return float(100 * first.sum() / np.abs(first).sum()) if first.any() else 100.0
 
 
