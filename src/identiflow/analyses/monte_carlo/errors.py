@@ -11,7 +11,7 @@ from identiflow.analyses.fit.multistart import SAME_OPTIMUM
 from identiflow.analyses.monte_carlo.replicates import DISPERSED, Experiment
 from identiflow.analyses.profile.ranges import widened
 from identiflow.engine.jit import Array
-from identiflow.problem.problem import ESTIMATE
+from identiflow.problem.problem import ESTIMATE, Problem
 
 _BAND_CURVES = 1000  # more would not move a 95% band visibly
 _UNSEEN = 1e-6
@@ -137,7 +137,8 @@ def _unseen(problem: Problem, truth: Array, room: float = 1.0) -> dict[str, bool
         slopes[rows] /= _UNSEEN * np.maximum(size, _UNSEEN * (size.max() or 1.0))[:, np.newaxis]
     gradients = np.nan_to_num(problem.gradients(truth).to_numpy())
     left, prior = (
-        room * errors_within_ranges(room * root, gradients, scale) for root in (np.nan_to_num(slopes), slopes[:0])
+        room * errors_within_ranges(room * root, gradients, scale)
+        for root in (np.nan_to_num(slopes), slopes[:0])
     )
     size = problem.quantities(truth).iloc[0].abs().replace(0, np.inf)
     return (left > np.minimum(0.01 * size, 0.1 * prior)).to_dict()

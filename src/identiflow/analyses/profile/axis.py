@@ -195,6 +195,4 @@ def axis_of(problem: Problem, name: str, values: Array, rtol: float) -> Axis:
         return ParameterAxis(problem, name, rtol)
     centre = problem.quantities(problem.scale.from_unit(np.full(len(problem.names), 0.5)))[name]
     typical = next((abs(value) for value in (*values, *centre) if 1e-30 < abs(value) < np.inf), 1.0)
-    return ComputedAxis(
-        problem, problem.computed[name], typical, problem.is_reproduction_number(name), rtol
-    )
+    return ComputedAxis(problem, problem.computed[name], typical, problem.is_reproduction_number(name), rtol)
