@@ -93,7 +93,7 @@ def _overdispersion(series: FittedSeries) -> _Tested | None:
     ratio = np.sum(residuals**2) / freedom
     return _Tested(
         chdtrc(freedom, ratio * freedom),
-        ratio > 1.3,
+        bool(ratio > 1.3),
         f"The variance of {series.name} around the fit is {number(ratio, 2)} times what its "
         f"{series.noise.words} allows.",
         series.noise.if_overdispersed,
