@@ -99,7 +99,8 @@ def global_row(case: dict[str, Any]) -> list[str]:
         "analyses": {"structural": settings},
     }
     before = cpu_seconds()
-    result = analyse_structure(build_scenario("main", document), np.random.default_rng(1))
+    scenario = build_scenario("main", document)
+    result = analyse_structure(scenario, np.random.default_rng(1))
     seconds = cpu_seconds() - before
     found = {name: VERDICTS.get((near, far)) for name, near, far, _ in result.table.itertuples(index=False)}
     right = sum(found[name] == verdict for name, verdict in case["verdicts"].items())

@@ -3,8 +3,8 @@ from identiflow.analyses.structural.analysis import analyse_structure
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:
-    observations = job.observations if snakemake.input.observations else None
-    result = analyse_structure(job.scenario, stream(job.scenario.seed, "structural"), None, observations)
+    rng = stream(job.scenario.seed, "structural")
+    result = analyse_structure(job.scenario, rng, observations=job.frozen_observations)
     job.save(
         result.summary,
         structural=result.table,

@@ -5,7 +5,6 @@ from identiflow.analyses.structural.analysis import analyse_structure
 from identiflow.model.build import bundled_models
 from identiflow.model.document import read_document
 from identiflow.model.expressions import names_in
-from identiflow.problem.observations import Observations, ObservedSeries
 from identiflow.study.scenario import build_scenario
 from identiflow.symbolic.msolve import find_msolve
 
@@ -23,13 +22,20 @@ class Structure:
             "steps": ["structural"],
             "analyses": {"structural": settings},
         }
-        scenario = build_scenario("main", document | dict(study))
-        observations = None
         if window:
-            times = np.array(window[1:], float)
-            series = [ObservedSeries(name, times, times - 1, times, 1) for name in scenario.data]
-            observations = Observations(window[0], tuple(series))
-        return analyse_structure(scenario, np.random.default_rng(seed), influence, observations)
+            series = {
+                "simulate": {
+                    "from": (window[0] + window[1]) / 2,
+                    "to": window[1],
+                    "step": (window[1] - window[0]) / 2,
+                }
+            }
+            document |= {
+                "start": window[0],
+                "data": dict.fromkeys(document["data"], series | {"noise": "poisson"}),
+            }
+        scenario = build_scenario("main", document | dict(study))
+        return analyse_structure(scenario, np.random.default_rng(seed), influence)
 
     def bundled(self, name):
         return read_document(bundled_models()[name])
@@ -40,7 +46,14 @@ class Structure:
         observables = {k: {"prevalence": v} if isinstance(v, str) else v for k, v in observables.items()}
         texts = [*equations.values(), *dict(initial).values()]
         texts += [text for each in observables.values() for text in each.values()]
-        names = [name for text in texts for name in names_in(text) if name not in (*equations, "t", "pi")]
+        texts += [
+            str(x)
+            for each in rest.get("events", {}).values()
+            for x in (each["at"], *each["set"].values())
+            if not isinstance(x, list)
+        ]
+        given = (*equations, *rest.get("inputs", ()), "t", "pi")
+        names = [name for text in texts for name in names_in(text) if name not in given]
         return {
             "parameters": {name: {"range": [0.1, 1]} for name in names} | dict(parameters),
             "equations": equations,

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import sympy
 
+from identiflow.analyses.preflight import check_study
 from identiflow.errors import InputError
 from identiflow.model.build import build_model, bundled_models, load_model
 from identiflow.model.conditions import Conditions, InputCurve
@@ -446,3 +447,20 @@ def test_r0_is_taken_before_any_event():
     case = sir(events={"campaign": {"at": 0, "set": {"S": "S / 2"}}})
     assert value(case) == pytest.approx(3)
     assert "before any event" in reproduction_number(case).notes[-1]
+
+
+def test_a_doubt_about_r0_is_among_the_studys_warnings(tmp_path):
+    (tmp_path / "study.yaml").write_text(
+        """
+        model:
+          parameters: {b: {range: [1, 3]}, N: 1000}
+          flows: {infection: {from: S, to: I, rate: b * S * I / N}, recovery: {from: I, rate: I}}
+          initial: {S: N / 2, I: 200}
+          observables: {y: {prevalence: I}}
+          infected: [I]
+        data: {y: {}}
+        steps: [structural]
+        """
+    )
+    [warning] = check_study(tmp_path / "study.yaml").warnings
+    assert "without the initially infected" in warning

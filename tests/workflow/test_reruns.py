@@ -51,7 +51,7 @@ def test_a_new_title_only_writes_the_report(finished):
         ("flu.yaml", "published: 25", "published: 26", {"flu/reproduction", *REPORT}),
         ("model.yaml", "Transmission rate", "Contact rate", {"flu/counts/figures", *REPORT}),
         ("model.yaml", "N: 1000", "N: 2000", with_algebra(NUMERICAL)),
-        ("cases.csv", "03-01,3", "03-01,4", jobs(f"structural remedies {NUMERICAL}")),
+        ("cases.csv", "03-01,3", "03-01,4", with_algebra(NUMERICAL)),
     ],
     ids=["monte carlo", "starts", "intervention", "claim", "label", "model", "data"],
 )

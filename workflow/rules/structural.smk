@@ -1,16 +1,7 @@
-from identiflow.workflow.layout import has_data
-
-
-def observations_if_any(wildcards):
-    """They say when the model starts and when it is last observed."""
-    return OBSERVATIONS.format(**wildcards) if has_data(scenario(wildcards).steps) else []
-
-
 rule structural:
     """What perfect data would determine."""
     input:
         records=RECORDS,
-        observations=observations_if_any,
     output:
         outputs("structural", but="remedies.csv"),
         REMEDIES,

@@ -11,9 +11,10 @@ from identiflow.study.claims import load_claims
 from identiflow.study.ingest import ingest, remote_files, timing_warnings
 from identiflow.study.load import Study, load_study
 from identiflow.study.plausibility import check_constants, model_warnings
+from identiflow.study.scenario import Scenario
 from identiflow.study.settings import Effort
 from identiflow.study.sites import site_conditions
-from identiflow.symbolic.r0 import reproduction_number
+from identiflow.symbolic.r0 import ReproductionNumber, reproduction_number
 
 _LONGEST_FORMULA = 200
 
@@ -24,7 +25,8 @@ class Checked:
 
     study: Study
     observations: dict[str, Observations]  # by scenario
-    r0: dict[str, str]  # the formula, for each scenario that has a short one
+    r0: dict[str, str]  # the formula, for each scenario that has one short one for all its sites
+    r0_warnings: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> list[str]:
@@ -36,14 +38,18 @@ class Checked:
             for warning in series.warnings
         ]
         found += [doubt for scenario in self.study.scenarios.values() for doubt in model_warnings(scenario)]
-        return list(dict.fromkeys([*found, *timing_warnings(self.study.scenarios, self.observations)]))
+        return list(
+            dict.fromkeys(
+                [*found, *self.r0_warnings, *timing_warnings(self.study.scenarios, self.observations)]
+            )
+        )
 
 
 def check_study(path: Path, effort: Effort = "standard") -> Checked:
     """Load a study, fetch and read all its data, and raise `InputError` at the first mistake."""
     study = load_study(path, effort)
     load_claims(study)
-    observations, formulas = {}, {}
+    observations, formulas, doubts = {}, {}, list[str]()
     for name, scenario in study.scenarios.items():
         if name.casefold() == "figures":
             with at(study.document, "scenarios", name):
@@ -54,12 +60,24 @@ def check_study(path: Path, effort: Effort = "standard") -> Checked:
                 downloads = {remote: fetch(remote) for remote in remote_files(scenario)}
             observations[name] = ingest(scenario, downloads)
             with at(scenario.document["model"], "infected"):
-                first, *_ = site_conditions(scenario, observations[name]).values()
-                r0 = reproduction_number(scenario.model, first)
+                numbers = _reproduction_numbers(scenario, observations[name])
         except InputError as error:
             if len(study.scenarios) > 1:
                 error.problem += f" (in scenario '{name}')"
             raise
-        if r0 and r0.formula is not None and len(formula := str(r0.formula)) <= _LONGEST_FORMULA:
+        doubts += [warning for number in numbers for warning in number.warnings]
+        common = {number.formula for number in numbers}
+        if len(common) == 1 and None not in common and len(formula := str(*common)) <= _LONGEST_FORMULA:
             formulas[name] = formula
-    return Checked(study, observations, formulas)
+    return Checked(study, observations, formulas, tuple(doubts))
+
+
+def _reproduction_numbers(scenario: Scenario, observations: Observations) -> list[ReproductionNumber]:
+    numbers = []
+    for site, conditions in site_conditions(scenario, observations).items():
+        try:
+            numbers.append(reproduction_number(scenario.model, conditions))
+        except InputError as error:
+            error.problem += f" (at {site})" if site else ""
+            raise
+    return list(filter(None, numbers))

@@ -19,6 +19,7 @@ from identiflow.results import Findings, Row
 from identiflow.steps import STEPS, Step
 from identiflow.study.calendar import dates
 from identiflow.study.scenario import Scenario
+from identiflow.study.sites import site_conditions
 
 
 def distinct_models(
@@ -32,9 +33,8 @@ def distinct_models(
             part: value for part, value in scenario.resolved["model"].items() if part != "parameters"
         }
         given = scenario.start if isinstance(scenario.start, float | int) else 0
-        r0 = r0_formula(
-            scenario.model, Conditions(observations[name].start if name in observations else given)
-        )
+        sites = site_conditions(scenario, observations[name]) if name in observations else {}
+        r0 = r0_formula(scenario.model, next(iter(sites.values()), Conditions(given)))
         key = repr((structure, (r0 or {}).get("equations")))
         models.setdefault(key, (scenario.model, r0))
         numbers[name] = list(models).index(key) + 1

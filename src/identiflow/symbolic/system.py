@@ -55,12 +55,19 @@ class ObservedSystem:
 
         An incidence shows its rate and a prevalence its value. A running total also shows where it started.
         """
-        outputs, snapshots, revealed = list(self.outputs), list(self.snapshots), list(self.revealed)
+        system = self
         for each in observables:
-            outputs.append(rename(each.expression))
-            snapshots += outputs[-1:] if each.kind == "prevalence" else []
-            revealed += [rename(each.initial)] if each.kind == "cumulative" else []
-        return replace(self, outputs=tuple(outputs), snapshots=tuple(snapshots), revealed=tuple(revealed))
+            seen, first = rename(each.expression), rename(each.initial)
+            if each.kind == "prevalence":
+                system = replace(system, snapshots=(*system.snapshots, seen))
+            elif each.kind == "cumulative" and self.initial_time == self.start:
+                system = replace(system, revealed=(*system.revealed, first))
+            elif each.kind == "cumulative":  # it has been counting unseen during the head start
+                total = sympy.Symbol(f"(total {len(system.outputs)})")
+                rates, initial = {**system.rates, total: seen}, {**system.initial, total: first}
+                system, seen = replace(system, rates=rates, initial=initial), total
+            system = replace(system, outputs=(*system.outputs, seen))
+        return system
 
     def substituted(self, substitute: Substitution) -> Self:
         """Return the system with the substitution applied to each of its expressions."""
@@ -147,13 +154,14 @@ def build_system(model: Model, site: Conditions, rename: Substitution, end: floa
     held = {sympy.Symbol(name): input_expression(c, time, first, last) for name, c in site.inputs.items()}
     at_first = Substitution({TIME: time, **held})
     rates = {sympy.Symbol(state): rate for state, rate in model.equations.items()}
+    changed = Substitution({sympy.Symbol(name): x for name, x in (site.equilibrate or {}).items()})
     settling = None
     if site.equilibrate is not None:
-        changed = Substitution({sympy.Symbol(name): value for name, value in site.equilibrate.items()})
         settling = {state: at_first(changed(rate)) for state, rate in rates.items()}
     system = ObservedSystem(
         rates=rates | {TIME: sympy.S.One},
-        initial={sympy.Symbol(state): at_first(x) for state, x in model.initial.items()} | {TIME: time},
+        initial={sympy.Symbol(state): at_first(changed(x)) for state, x in model.initial.items()}
+        | {TIME: time},
         initial_time=time,
         start=sympy.Rational(str(site.start)),
         end=None if end is None or end <= site.start else exact(end),

@@ -14,6 +14,7 @@ _WORDS = ("title", "description", "unit")
 _FOR_THE_REPORT = [(*keys, word) for keys in ((), ("model",), ("interventions", "*")) for word in _WORDS]
 _LABELS = [("model", section, "*", word) for section in ("parameters", "observables") for word in _WORDS]
 _HOW_DATA_ARE_READ = [("data", "*", key) for key in Source.model_fields]
+_READ_THE_DATA = ("ingest", "structural")  # the second for its clocks and inputs
 _BLIND_TO_INTERVENTIONS = "structural fit profile monte_carlo fisher sensitivity design"
 
 
@@ -30,7 +31,11 @@ def fingerprints(document: Mapping[str, Any], steps: Sequence[str], observations
     found = {}
     for name, others in related.items():
         relevant = _without(document, _irrelevant(name, others))
-        state = [relevant, [step for step in steps if step in others], name == "ingest" and observations]
+        state = [
+            relevant,
+            [step for step in steps if step in others],
+            name in _READ_THE_DATA and observations,
+        ]
         found[name] = hashlib.sha256(json.dumps(state).encode()).hexdigest()[:16]
     return found
 

@@ -12,6 +12,7 @@ from identiflow.analyses.structural.advice import Remedy, fixes, further_observa
 from identiflow.analyses.structural.question import Question
 from identiflow.analyses.structural.remedies import order_remedies
 from identiflow.problem.observations import Observations
+from identiflow.study.ingest import ingest
 from identiflow.study.scenario import Scenario
 from identiflow.symbolic.arithmetic import UndecidedError
 from identiflow.symbolic.combinations import find_combinations
@@ -47,10 +48,14 @@ def analyse_structure(
 ) -> StructuralResult:
     """Run the local and the global test on a scenario. What the deadline cuts short is `undetermined`.
 
-    Of the `observations`, only the clocks, the inputs and the last time at each site are used. `influence`,
-    each parameter's Sobol total index, orders the remedies as `order_remedies` does.
+    Of the `observations`, only the clocks, the inputs and the last time at each site are used; they are
+    read from the scenario's files if not given. `influence`, each parameter's Sobol total index, orders the
+    remedies as `order_remedies` does.
     """
-    settings, question = scenario.analyses.structural, Question(scenario, observations)
+    settings, question = (
+        scenario.analyses.structural,
+        Question(scenario, observations or ingest(scenario, {})),
+    )
     deadline = Deadline(max(settings.deadline, LEAST_SECONDS))
     # Separate streams, so that a part that runs out of time changes nothing else.
     local_rng, global_rng, combination_rng, remedy_rng, course_rng = rng.spawn(5)
@@ -110,7 +115,7 @@ def _judge(
     try:
         with deadline.kept():
             quantity = question.quantity(name)
-            own_name, site_name = question.computed.get(name, ("", ""))
+            own_name, site_name = question.scenario.computed.get(name, ("", ""))
             if quantity.obstacle or own_name not in question.model.trajectory_quantities:
                 return _Judged(quantity, local.of(quantity))
             read, site = question.model.trajectory_quantities[own_name], question.sites[site_name]

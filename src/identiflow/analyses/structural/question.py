@@ -1,21 +1,29 @@
 """A scenario as the structural tests see it: a system for each site, the unknowns, and what to judge."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
 import sympy
 
-from identiflow.model.conditions import Conditions
+from identiflow.model.conditions import Conditions, InputCurve
 from identiflow.model.model import R0, Model, Observable
 from identiflow.model.names import qualified, stem
 from identiflow.model.schema import Parameter
+from identiflow.problem.noise.levels import MEAN
 from identiflow.problem.observations import Observations
+from identiflow.study.noise import resolved_noise
 from identiflow.study.scenario import Scenario
+from identiflow.study.sites import site_conditions
+from identiflow.symbolic.arithmetic import UndecidedError
 from identiflow.symbolic.quantities import JudgedQuantity, judged_quantity
 from identiflow.symbolic.r0 import reproduction_number
 from identiflow.symbolic.system import ObservedSystem, Unknowns, build_system, site_symbols
-from identiflow.symbolic.terms import Substitution, symbols_in
+from identiflow.symbolic.terms import SWITCHES, Substitution, exact, nodes_in, symbols_in
+
+# It stands for an input without values, which a study may have if `structural` is its only step.
+_ANY_CURVE = InputCurve(np.array([-1e6, 1e6]), np.array([0.613, 0.871]))
 
 
 @dataclass(frozen=True)
@@ -29,46 +37,62 @@ class AskedSite:
 
 
 class Question:
-    """What the structural step is asked. Without observations, each site is watched from its start for ever.
+    """What the structural step is asked. A site without data is watched from its start for ever.
 
     With `initial: unknown`, each state starts at an unknown of its own, named like S(0). An estimated
     parameter that only set initial values is then no longer among the unknowns.
     """
 
-    def __init__(self, scenario: Scenario, observations: Observations | None) -> None:
+    def __init__(self, scenario: Scenario, observations: Observations) -> None:
         self.scenario, settings = scenario, scenario.analyses.structural
         self._is_free = settings.initial == "unknown"
-        # Without a range, a value would pass for a known constant.
-        self.model = _without_values(scenario.model, scenario.estimate)
+        self.model = _without_values(scenario)
         self._observables = _without_initial_states(self.model) if self._is_free else self.model.observables
-        start = scenario.start if isinstance(scenario.start, int | float) else 0
-        self.sites = {
-            "": self._site("", Conditions(observations.start if observations else start), observations)
+        conditions = site_conditions(scenario, observations)
+        self._unmeasured = {
+            name for each in conditions.values() for name in self.model.inputs.keys() - each.inputs.keys()
         }
+        self.sites = {name: self._site(name, each, observations) for name, each in conditions.items()}
 
-        parameters = {
-            name: scenario.model.parameters[name]
-            for name in scenario.estimate
-            if sympy.Symbol(name) not in self._replaced
-        }
-        free = {
-            _free_value(s, site).name: s for site in self.sites for s in self.model.states if self._is_free
-        }
-        names = [*parameters, *(name for name, state in free.items() if state not in settings.known_initial)]
-        self.unknowns = Unknowns(
-            tuple(map(sympy.Symbol, names)), parameters | dict.fromkeys(free, Parameter())
+        estimated = [name for name in scenario.estimate if sympy.Symbol(name) not in self._replaced]
+        states = self.model.states if self._is_free else ()
+        free = {_free_value(state, site).name: state for site in self.sites for state in states}
+        names = [*estimated, *(name for name, state in free.items() if state not in settings.known_initial)]
+        parameters = {name: scenario.parameters[name] for name in estimated} | dict.fromkeys(
+            free, Parameter()
         )
+        self.unknowns = Unknowns(tuple(map(sympy.Symbol, names)), parameters)
 
-    def _site(self, name: str, conditions: Conditions, observations: Observations | None) -> AskedSite:
-        observed = tuple(self.scenario.data)
-        end = float(observations.times.max()) if observations else None
-        rename = site_symbols(self.model, conditions, self.scenario.estimate, end)
+    def _site(self, name: str, conditions: Conditions, observations: Observations) -> AskedSite:
+        conditions = replace(
+            conditions, inputs=dict.fromkeys(self.model.inputs, _ANY_CURVE) | dict(conditions.inputs)
+        )
+        series = {
+            key: origin.observable for key, origin in self.scenario.series.items() if origin.site == name
+        }
+        ends = [float(each.times.max()) for each in observations.series if each.observable in series]
+        end = max(ends) if ends and len(ends) == len(series) else None
+        rename = site_symbols(self.model, conditions, set(self.scenario.estimate), end)
         system = build_system(self.model, conditions, rename, end)
-        system = system.observing((self._observables[each] for each in observed), rename)
         if self._is_free:
             free = {sympy.Symbol(state): _free_value(state, name) for state in self.model.states}
             system = replace(system, initial={**system.initial, **free}, settling=None)
-        return AskedSite(conditions, rename, observed, system)
+        system = system.observing((self._observables[each] for each in series.values()), rename)
+        levels = [level for key in series for level in self._noise_levels(key)]
+        system = replace(system, revealed=(*system.revealed, *levels))
+        return AskedSite(conditions, rename, tuple(series.values()), system)
+
+    def _noise_levels(self, series: str) -> Iterator[sympy.Expr]:
+        """Endless data show how they scatter too: each level, at as many values of the series as needed."""
+        for formula in resolved_noise(
+            self.scenario, series, self.scenario.data[series].noise
+        ).formulas.values():
+            level = sympy.S(formula.expression)
+            level = level.xreplace({number: exact(float(number)) for number in level.atoms(sympy.Float)})
+            for root in range(2, 2 + (len(level.free_symbols) if level.has(MEAN) else 1)):
+                shown = level.xreplace({MEAN: sympy.S(root**2)})
+                simpler = judged_quantity(series, [shown], shown.free_symbols)
+                yield simpler.parts[0] if simpler.equivalent else shown
 
     @cached_property
     def _replaced(self) -> set[sympy.Symbol]:
@@ -100,14 +124,7 @@ class Question:
     def names(self) -> list[str]:
         """The rows of the table: the estimated parameters, any free initial values, and the computed ones."""
         unknowns = (symbol.name for symbol in self.unknowns.symbols)
-        return list(dict.fromkeys([*self.scenario.estimate, *unknowns, *self.computed]))
-
-    @property
-    def computed(self) -> dict[str, tuple[str, str]]:
-        """For each computed quantity, its name in the model and the site at which it is taken."""
-        return {
-            name: (name, "") for name in (*self.model.computed_quantities, *self.model.trajectory_quantities)
-        }
+        return list(dict.fromkeys([*self.scenario.estimate, *unknowns, *self.scenario.computed]))
 
     def quantity(self, name: str) -> JudgedQuantity:
         """Return one of `names` in the form in which the tests judge it.
@@ -115,9 +132,9 @@ class Question:
         For a number read off the solution, this holds only what prevents a verdict, if anything does.
         """
         available = set(map(sympy.Symbol, self.unknowns.parameters))
-        if name not in self.computed:
+        if not (computed := self.scenario.computed.get(name)):
             return judged_quantity(name, [self._stand_ins(sympy.Symbol(name))], available)
-        own_name, site = self.computed[name][0], self.sites[self.computed[name][1]]
+        own_name, site = computed.quantity, self.sites[computed.site]
         if own_name in self.model.trajectory_quantities:
             used = symbols_in([site.rename(self.model.trajectory_quantities[own_name].expression)])
             return judged_quantity(name, sorted(used & self._replaced, key=str), available, closed=False)
@@ -147,6 +164,13 @@ class Question:
 
     def systems(self, also_observed: Collection[str] = ()) -> dict[str, ObservedSystem]:
         """Return each site's system, in which these of the `unused` are observed as well."""
+        expressions = [
+            *self.model.equations.values(),
+            *(each.expression for each in self._observables.values()),
+        ]
+        switches = (node for node in nodes_in(expressions) if type(node) in SWITCHES)
+        if lacking := sorted(self._unmeasured & {symbol.name for symbol in symbols_in(switches)}):
+            raise UndecidedError(f"a step, min or max depends on the input {lacking[0]}, which has no values")
         added = [name for group in also_observed for name in self.unused[group]]
         return {
             name: site.system.observing(
@@ -160,8 +184,13 @@ def _free_value(state: str, site: str) -> sympy.Symbol:
     return sympy.Symbol(f"{qualified(state, site)}(0)")
 
 
-def _without_values(model: Model, estimated: Collection[str]) -> Model:
-    freed = {name: Parameter() for name in estimated if model.parameters[name].range is None}
+def _without_values(scenario: Scenario) -> Model:
+    """The value of an estimated parameter that has no range would pass for a known constant."""
+    model, estimated = scenario.model, set(scenario.estimate)
+    estimated |= {name for plan in scenario.sites.values() for name in plan.aliases}
+    freed = {
+        name: Parameter() for name, each in model.parameters.items() if name in estimated and not each.range
+    }
     return replace(model, parameters={**model.parameters, **freed})
 
 

@@ -64,13 +64,13 @@ def uninfected_start(
     The initially infected go back to the susceptibles that they were evidently taken from. With
     `equilibrate`, the states then settle under its values. `left_open` are the states that R0 depends on.
     """
-    initial = {sympy.Symbol(state): held.at_start(value) for state, value in model.initial.items()}
+    changes = {sympy.Symbol(name): value for name, value in (site.equilibrate or {}).items()}
+    initial = {sympy.Symbol(state): held.at_start(x.xreplace(changes)) for state, x in model.initial.items()}
     values = {state: initial[state] for state in linear.rates}
     if not left_open:
         return UninfectedStart(values)
     settled = {state: state for state in values}
     if site.equilibrate:
-        changes = {sympy.Symbol(name): value for name, value in site.equilibrate.items()}
         rates = {state: rate.xreplace(changes) for state, rate in linear.rates.items()}
         settled |= disease_free_state(model, rates, left_open, held, domain).values
     relevant = symbols_in(settled[state] for state in left_open)
