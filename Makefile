@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 RUN := $(BIN)/identiflow run $(if $(CORES),--cores $(CORES)) $(if $(EFFORT),--effort $(EFFORT))
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: all papers archive test test-slow test-cluster test-install lint bench install install-dev engine pins
+.PHONY: all papers archive test test-slow test-cluster test-install lint bench install install-dev engine pins schemas
 
 all: install
 	@$(RUN) --configfile config/config.yaml
@@ -63,6 +63,9 @@ $(BIN)/python:
 .venv/installed-dev: requirements-dev.txt .venv/installed
 	@$(PIP) --no-deps --requirement requirements-dev.txt
 	@touch $@
+
+schemas: install
+	for kind in model study; do $(BIN)/identiflow schema $$kind > schemas/$$kind.schema.json; done
 
 # After changing the dependencies in pyproject.toml. Needs uv.
 pins:

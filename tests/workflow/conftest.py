@@ -66,7 +66,7 @@ class Folder:
         return self.path / name
 
     def use_copy_of_project(self, copy):
-        """One that a test may change. Numba would compile the engine anew for it, so no job should run."""
+        """One that a test may change."""
         for name in ("src", "scripts", "workflow", "profiles", "config"):
             shutil.copytree(ROOT / name, copy / name)
         for name in ("Snakefile", "environment.yml"):
