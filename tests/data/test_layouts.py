@@ -109,6 +109,7 @@ def test_a_column_that_some_rows_leave_out_is_no_split_number(rows):
 def test_titles_above_dashes_that_mean_zero(read, name, length, total):
     content = (FILES / name).read_bytes()
     assert "add `zero: ['-']`" in read(content, time=1, value=2).warnings[0]
+    assert guess_source(FILES / name, Source(zero=["-"]), "day").series.values.sum() == total
     series = read(content, time=1, value=2, zero=["-"])
     assert (len(series.values), series.values.sum(), series.warnings) == (length, total, ())
 

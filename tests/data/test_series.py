@@ -153,7 +153,7 @@ def test_swapped_columns_are_named_as_that(read, form):
         read(f"n,d\n5,{form.format(1)}\n5,{form.format(2)}\n")
 
 
-@pytest.mark.parametrize("slip", ["Nigera", "Nigeria*", "Nigeria (revised)"])
+@pytest.mark.parametrize("slip", ["Nigera", "Nigeria*", "Nigeria (revised)", "<h1>Nigeria</h1>"])
 def test_a_label_that_nearly_matches_is_mentioned(read, slip):
     text = "t,place,n\n1,Nigeria,3\n1,Niger,1\n2,Nigeria,5\n2,Niger,1\n" + f"3,{slip},8\n"
     series = read(text, **COLUMNS, where={"place": "Nigeria"})

@@ -105,8 +105,8 @@ def test_refusals(read, content, keys, message):
         ("TEXT_BYTES", "larger than"),
         ("LINE_CHARACTERS", "line is longer"),
         ("ROWS", "rows are"),
-        ("LABELS", "at least 3 times"),
-        ("TIMES", "at least 3 times"),
+        ("LABELS", "more distinct times"),
+        ("TIMES", "3 times"),
     ],
 )
 def test_limits(read, monkeypatch, limit, message):

@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from identiflow.data.cells import fold, is_missing, is_total, quoted, unit_named
+from identiflow.data.cells import fold, is_total, quoted, unit_named
 from identiflow.data.counts import Series
 from identiflow.data.datafile import DataFile, tidied
 from identiflow.data.dates import YEARS
 from identiflow.data.ditto import SAMPLE, filled_down, unmerged, written_once
 from identiflow.data.formats import blaming
+from identiflow.data.labels import time_label
 from identiflow.data.numbers import readings
 from identiflow.data.periods import DAYS
 from identiflow.data.series import read_series
@@ -110,7 +111,7 @@ def _for_wide_table(table: Table, given: Source) -> Guesses:
 
 
 def _shape(cells: tuple[str, ...]) -> str | None:
-    shapes = Counter(map(shape_of, islice((cell for cell in cells if not is_missing(cell)), 200)))
+    shapes = Counter(map(shape_of, islice(filter(None, map(time_label, cells)), 200)))
     return shapes.most_common(1)[0][0] if shapes else "empty"
 
 

@@ -7,7 +7,7 @@ from identiflow.data.dates import without_clock
 from identiflow.data.instants import local_dates, utc_seconds
 from identiflow.data.numbers import readings
 
-_PLAIN = re.compile(r"[0-9]{1,5}|[0-9]+\.[0-9]*[1-9]|[0-9]{4}-[0-9-]{5}")
+_PLAIN = re.compile(r"[0-9]+|[0-9]+\.(?!0$)[0-9]+|[0-9]{4}-[0-9-]{5}")
 _NUMBERED = re.compile(r"(?:day|dia|week|wk|w|ew|kw|semana|sem|se)\.? ?([0-9]{1,3})")
 
 

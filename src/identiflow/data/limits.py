@@ -10,7 +10,7 @@ CELLS = 50_000_000  # of a sheet, from A1 to the last that is filled
 LINE_CHARACTERS = 1_000_000
 ROWS = 20_000_000  # after `where`
 TIMES = 100_000
-LABELS = 500_000  # distinct times before a window is cut or rows are summed
+LABELS = 500_000  # distinct times in a file, not counting the time of day
 FEW_ROWS = 3  # to leave out more, for whatever reason, calls for a warning
 
 
@@ -23,12 +23,10 @@ def check_size(size: int, limit: int, what: str = "the file") -> None:
         )
 
 
-def check_times(count: float, limit: int) -> None:
-    """Refuses a series with more distinct times than the limit."""
-    if count > limit:
+def check_times(count: float) -> None:
+    """Refuses a series with more times than the limit."""
+    if count > TIMES:
         raise InputError(
-            f"the series has at least {count:,.0f} times, and the limit is {TIMES:,}",
-            hint="Keep fewer rows with `where` or `window`, or add them up with `sum_by`."
-            if limit == TIMES
-            else "Save a file with fewer times.",
+            f"the series has {count:,.0f} times, and the limit is {TIMES:,}",
+            hint="Keep fewer rows with `where` or `window`, or add them up with `sum_by`.",
         )

@@ -129,8 +129,11 @@ def scan_table(
                 del scan.columns[column]
         chunk.clear()
         labels.clear()
-        if not chosen_by:
-            limits.check_times(len(scan.labels), limits.LABELS)
+        if len(scan.labels) > limits.LABELS:
+            raise InputError(
+                f"the file has more distinct times than the limit of {limits.LABELS:,}",
+                hint=f"Check `time`, or save fewer rows: a series may have {limits.TIMES:,} times.",
+            )
 
     for line, cells in table.rows():
         length = len(cells)

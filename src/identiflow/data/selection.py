@@ -50,7 +50,6 @@ def select(scan: Scan, source: Source) -> Selection:
     if len(rows) > limits.ROWS:
         raise InputError(f"more than {limits.ROWS:,} rows are selected", hint="Narrow `where`.")
     labels = np.unique(scan.labels.codes[rows])
-    limits.check_times(len(labels), limits.LABELS)
     unknown = np.isin(scan.labels.codes, _codes_for_no_time(scan.labels, labels, source)) & meeting
     rows = rows[~unknown[rows]]
     undated = unknown | (meeting & (scan.kinds == RowKind.UNDATED))
@@ -150,10 +149,7 @@ def _near_misses(scan: Scan, column: int, kept: NDArray, dropped: NDArray) -> li
     coded, times, found = scan.columns[column], scan.labels.codes, []
     others = {coded.comparables[code]: code for code in np.unique(coded.codes[dropped])[:CONTEXT].tolist()}
     for wanted in dict.fromkeys(map(comparable, coded.distinct(kept)[:20])):
-        bare = _letters(wanted)
-        alike = [other for other in others if re.findall(r"\d+", other) == re.findall(r"\d+", wanted)]
-        near = get_close_matches(wanted, alike, 3, 0.8) + [o for o in alike if bare and _letters(o) == bare]
-        for other in dict.fromkeys(near):
+        for other in _spelled_like(wanted, list(others)):
             rows = dropped[coded.codes[dropped] == others.pop(other)]
             sentence = (
                 f"`where` leaves out {quoted(coded.at(rows[:1])[0])} in {scan.table.label(column)} "
@@ -165,9 +161,13 @@ def _near_misses(scan: Scan, column: int, kept: NDArray, dropped: NDArray) -> li
     return found
 
 
-def _letters(text: str) -> str:
-    """A label without its punctuation, and without a remark in brackets."""
-    return re.sub(r"\(.*\)|[\W_]", "", text)
+def _spelled_like(wanted: str, others: list[str]) -> list[str]:
+    """Up to three labels that differ from `wanted` by a slip, by punctuation, or by something added to it."""
+    letters, numbers = re.sub(r"[\W_]", "", wanted), re.findall(r"\d+", wanted)
+    near = get_close_matches(wanted, [o for o in others if re.findall(r"\d+", o) == numbers], 3, 0.8)
+    if len(letters) > 3 and not numbers:  # site 1 is not nearly site 12
+        near += [other for other in others if letters in re.sub(r"[\W_]", "", other)]
+    return list(dict.fromkeys(near))[:3]
 
 
 def _described(scan: Scan, source: Source) -> str:

@@ -111,7 +111,7 @@ def _type_warnings(scan: Scan, source: Source) -> list[str]:
 def _read_times(found: Selection, source: Source, time_unit: str) -> Times:
     scan = found.scan
     if not (source.window or source.line_list or source.sum_by or source.duplicates == "sum"):
-        limits.check_times(len(np.unique(scan.labels.codes[found.rows])), limits.TIMES)
+        limits.check_times(len(np.unique(scan.labels.codes[found.rows])))
     names = [scan.table.names[column] for column in scan.time_columns]
     labels, lines = scan.labels.at(found.rows), scan.lines[found.rows].tolist()
     times = parse_times(labels, lines, names, source, found.other_labels(), scan.table.delimiter, time_unit)
@@ -184,7 +184,7 @@ def _on_its_period(series: Series, scan: Scan, source: Source, unit: str, holds:
         if np.isnan(series.values).all():
             hint = "If the file leaves out rows without cases, add `absent: zero`."
             raise InputError("no period is wholly covered by rows", key="sum_by", hint=hint)
-    limits.check_times(len(series.times), limits.TIMES)
+    limits.check_times(len(series.times))
     return check_spacing(series, scan, source)
 
 

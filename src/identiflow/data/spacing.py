@@ -43,7 +43,7 @@ def fill_absent(series: Series) -> Series:
         raise InputError(
             "only new counts at whole periods apart can be filled with zeros", key="absent", hint="Remove it."
         )
-    limits.check_times(steps.sum() + 1, limits.TIMES)
+    limits.check_times(steps.sum() + 1)
     places = np.concatenate([[0], np.cumsum(steps)]).astype(int)
     times = series.period.shift(series.times[:1], np.arange(places[-1] + 1))
     values, lines = np.zeros(len(times)), np.zeros(len(times), np.int64)

@@ -19,6 +19,7 @@ from identiflow.data.source import Moment, Source
 from identiflow.errors import InputError
 from identiflow.prose import counted, listed
 
+_PLAIN = re.compile(r"[0-9]{1,18}(?:\.[0-9]+)?")  # a short cut for the commonest numbers
 _YEAR_ENDS = (12, 52, 53, 365, 366)  # in months, weeks and days
 _SPELLINGS = (
     "Times are numbers, dates (2024-01-31, 31 Jan 2024), weeks (2024-W05, 202405) or months (2024-01)."
@@ -39,7 +40,7 @@ class Times:
 
 def shape_of(text: str) -> str | None:
     """Whether a text looks like a number, a date, or a `part` (week or month) of a year."""
-    if readings(text):
+    if _PLAIN.fullmatch(text) or readings(text):
         return "number"
     return "date" if date_readings(text) else "part" if year_part(text) else None
 
