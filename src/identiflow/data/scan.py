@@ -26,7 +26,7 @@ from identiflow.data.times import shape_of
 from identiflow.data.wide import misfit_row
 from identiflow.errors import InputError
 
-_CHUNK = 5_000  # rows that are coded at a time
+_CHUNK = 250  # rows that are coded at a time; more keep the garbage collector busy
 _CATEGORIES = 20_000  # a column with more distinct cells does not name the parts of a sum
 _PAGE = re.compile(r"\b(page|pagina|continu)")
 
@@ -80,6 +80,12 @@ class CodedColumn:
     def at(self, rows: NDArray) -> list[str]:
         """The cells of these rows."""
         return list(map(self.cells.__getitem__, self.codes[rows].tolist()))
+
+    def marks(self, codes: NDArray | list[int]) -> NDArray[np.bool_]:
+        """For each distinct cell, whether it is among `codes`."""
+        marked = np.zeros(len(self), bool)
+        marked[codes] = True
+        return marked
 
     def distinct(self, rows: NDArray) -> list[str]:
         """The distinct cells of these rows."""

@@ -35,9 +35,8 @@ class Selection:
     warnings: list[str]
 
     def other_labels(self) -> list[str]:
-        """Time labels that only the other rows of data have."""
-        others = np.ones(len(self.scan.labels), bool)
-        others[self.scan.labels.codes[self.rows]] = False
+        """Time labels that only the other rows have."""
+        others = ~self.scan.labels.marks(self.scan.labels.codes[self.rows])
         return [self.scan.labels.cells[code] for code in np.flatnonzero(others)[:CONTEXT]]
 
 
@@ -50,10 +49,10 @@ def select(scan: Scan, source: Source) -> Selection:
     if len(rows) > limits.ROWS:
         raise InputError(f"more than {limits.ROWS:,} rows are selected", hint="Narrow `where`.")
     labels = np.unique(scan.labels.codes[rows])
-    unknown = np.isin(scan.labels.codes, _codes_for_no_time(scan.labels, labels, source)) & meeting
+    unknown = scan.labels.marks(_codes_for_no_time(scan.labels, labels, source))[scan.labels.codes] & meeting
     rows = rows[~unknown[rows]]
     undated = unknown | (meeting & (scan.kinds == RowKind.UNDATED))
-    skipped = meeting & ~unknown & np.isin(scan.kinds, [RowKind.TOTAL, RowKind.REMARK])
+    skipped = meeting & ~unknown & ((scan.kinds == RowKind.TOTAL) | (scan.kinds == RowKind.REMARK))
     _refuse_swapped(scan, np.flatnonzero(meeting)[:200])
     if not len(rows):
         raise _nothing_selected(scan, meeting)
@@ -63,7 +62,7 @@ def select(scan: Scan, source: Source) -> Selection:
         rest = np.logical_and.reduce(
             [scan.kinds == RowKind.DATA, *(m for n, m in masks.items() if n != name)]
         )
-        for sentence, suspect in _near_misses(scan, column, rows, np.flatnonzero(rest & ~masks[name])):
+        for sentence, suspect in _near_misses(scan, column, rows, rest & ~masks[name]):
             (warnings if suspect else notes).append(sentence)
     return Selection(scan, rows, np.flatnonzero(meeting & (scan.kinds == RowKind.TOTAL)), notes, warnings)
 
@@ -145,12 +144,14 @@ def _near_misses(scan: Scan, column: int, kept: NDArray, dropped: NDArray) -> li
     """A sentence for each dropped label that is spelled nearly like a kept one, and whether it seems a slip.
 
     Niger and Nigeria have rows at the same times, but a misspelled label fills the gaps of the right one.
+    `kept` holds the indices of rows, and `dropped` is a mask.
     """
     coded, times, found = scan.columns[column], scan.labels.codes, []
-    others = {coded.comparables[code]: code for code in np.unique(coded.codes[dropped])[:CONTEXT].tolist()}
+    codes = np.flatnonzero(coded.marks(coded.codes[dropped]))[:CONTEXT].tolist()
+    others = {coded.comparables[code]: code for code in codes}
     for wanted in dict.fromkeys(map(comparable, coded.distinct(kept)[:20])):
         for other in _spelled_like(wanted, list(others)):
-            rows = dropped[coded.codes[dropped] == others.pop(other)]
+            rows = np.flatnonzero(dropped & (coded.codes == others.pop(other)))
             sentence = (
                 f"`where` leaves out {quoted(coded.at(rows[:1])[0])} in {scan.table.label(column)} "
                 f"({_lines(scan.lines[rows])}), which is spelled nearly like what it keeps."
