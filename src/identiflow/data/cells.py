@@ -7,8 +7,6 @@ from decimal import Decimal
 
 import numpy as np
 
-from identiflow.prose import listed
-
 _MISSING = re.compile(r"n/?[ad]|n\.a\.|#n/[ad]|<na>|na[nt]|null|none|s/d|missing|unknown|\.{0,3}|[-–—]{1,3}")
 _TOTAL = re.compile(r"(grand |gran |sub-? ?)?(totals?|totales|totais|sum|suma|soma)\b.*|all( \w+)?|tod[oa]s")
 
@@ -60,11 +58,6 @@ def unit_named(column: str) -> str | None:
         if any(re.fullmatch(pattern, word) for word in words):
             return unit
     return None
-
-
-def listing(items: list[str]) -> str:
-    """The first five items, joined for a sentence."""
-    return listed(items, 5)
 
 
 def quoted(text: object) -> str:

@@ -126,7 +126,7 @@ def year_part(text: str) -> YearPart | None:
     for token in tokens:
         if token in _WEEK_WORDS or token == "m":
             unit = "month" if token == "m" else "week"
-        elif month := month_number(token):
+        elif len(tokens) <= 3 and (month := month_number(token)):
             unit = "month"
             numbers.append(str(month))
         elif token.isdecimal():

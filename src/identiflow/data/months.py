@@ -20,7 +20,7 @@ _WORD = re.compile(r"[^\W\d_]+")
 
 @cache
 def _languages() -> list[dict[str, int]]:
-    """For each language, the number of the month under each of its names. Loading takes 0.2 s."""
+    """For each language, the number of the month under each of its names. Loading them is slow."""
     from babel.dates import get_month_names
 
     languages = []
