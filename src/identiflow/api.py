@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from identiflow.data.series import read_series
 from identiflow.data.source import Source
 from identiflow.errors import InputError, suggest
+from identiflow.model.names import by_element
 from identiflow.model.validation import validate
 from identiflow.results import read_table
 from identiflow.study.settings import Effort
@@ -42,24 +42,13 @@ def predict(
 
     Estimated parameters that are not in `parameters` take their `value`.
     """
-    from identiflow.engine.solver import FAILURES
+    from identiflow.analyses.evaluation import beside_the_data, point_at
 
     _, problem = _problem(study, scenario, "standard")
-    given = dict(parameters if parameters is not None else {})
+    given = by_element(dict(parameters if parameters is not None else {}), problem.quantity_names)
     for name in given.keys() - set(problem.quantity_names):
         raise InputError(f"'{name}' is not estimated in this scenario", hint=suggest(name, problem.names))
-    point = np.array(
-        [given.get(name, value) for name, value in zip(problem.names, problem.nominal, strict=True)]
-    )
-    for name in np.array(problem.names)[np.isnan(point)]:
-        raise InputError(f"'{name}' has no value", hint="Give it in `parameters`.")
-    (predicted,), (status,) = problem.solver.solve(point)
-    if status:
-        raise InputError(f"at these parameters the solution {FAILURES[status]}")
-    data = problem.observations
-    return pd.DataFrame(
-        {"observable": data.observables, "time": data.times, "observed": data.values, "predicted": predicted}
-    )
+    return beside_the_data(problem, point_at(problem, given, "Give it in `parameters`."))
 
 
 def fit(study: str | Path, *, scenario: str | None = None, effort: Effort = "standard") -> pd.DataFrame:
@@ -112,25 +101,15 @@ def read_results(folder: str | Path, table: str = "verdicts") -> pd.DataFrame:
 
 
 def _problem(study: str | Path, name: str | None, effort: Effort) -> tuple["Scenario", "Problem"]:
+    from identiflow.analyses.evaluation import chosen_scenario
     from identiflow.analyses.ingest.simulate import with_simulated
     from identiflow.analyses.preflight import check_study
     from identiflow.study.problem import problem_of
 
     checked = check_study(Path(study), effort)
-    scenarios = checked.study.scenarios
-    if name is None and len(scenarios) == 1:
-        name = next(iter(scenarios))
-    if name is None or name not in scenarios:
-        problem = "the study has several scenarios" if name is None else f"there is no scenario '{name}'"
-        raise InputError(problem, file=study, key="scenario", hint=suggest(name or "", scenarios))
-    if scenarios[name].steps == ("structural",):
-        raise InputError(
-            "this scenario has only the structural step", file=study, hint="Add `fit` to `steps`."
-        )
+    scenario = chosen_scenario(checked.study, name)
     _warn(checked.warnings, depth=4)
-    return scenarios[name], problem_of(
-        scenarios[name], with_simulated(scenarios[name], checked.observations[name])
-    )
+    return scenario, problem_of(scenario, with_simulated(scenario, checked.observations[scenario.name]))
 
 
 def _warn(sentences: Iterable[str], depth: int = 3) -> None:

@@ -14,7 +14,9 @@ def written(name="s.yaml"):
     return scenario, next(iter(scenario.data.values())), checked.observations["main"]
 
 
-@pytest.mark.parametrize("model", ["sir", "seir", "vector_host", "kao_eisenberg"])
+@pytest.mark.parametrize(
+    "model", ["sir", "seir", "vector_host", "kao_eisenberg", "seir_age", "dengue_temperature"]
+)
 def test_without_data_it_simulates(identiflow, model):
     assert identiflow(f"new s --model {model}").status == 0
     checked = identiflow("check s.yaml")
@@ -62,6 +64,13 @@ def test_options_are_kept_and_not_called_guesses(identiflow):
     scenario, _, observations = written()
     assert (scenario.model.parameters["N"].value, observations.values.tolist()) == (1.4e9, [2, 4])
     assert "  value: " not in result.out and "PLACEHOLDER" not in result.out
+
+
+@pytest.mark.parametrize(("model", "chosen"), [("seir", "cases"), ("seir_age", "all_cases")])
+def test_the_choice_of_observable_is_among_the_guesses(identiflow, model, chosen):
+    Path("d.csv").write_text("d,n\n1,1\n2,3\n")
+    guesses = identiflow(f"new s --data d.csv --model {model}").out.partition("Guessed")[2]
+    assert f"  observable: {chosen} (" in guesses and list(written()[0].data) == [chosen]
 
 
 def test_every_commented_suggestion_works(identiflow):

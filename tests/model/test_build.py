@@ -41,6 +41,13 @@ def test_definitions_are_substituted_in_any_order():
             {"definitions": {"d0": "S"} | {f"d{n + 1}": f"d{n} + sin(d{n})" for n in range(30)}},
             "expands to more",
         ),
+        (
+            {
+                "definitions": {"d0": "S"}
+                | {f"d{n + 1}": f"{'sin(b + ' * 45}d{n}{')' * 45}" for n in range(9)}
+            },
+            "deep",
+        ),
         ({"initial": {"s": 1}}, "Did you mean 'S'"),
         ({"initial": {"S": "1 - I"}}, "'I' changes with time"),
         ({"observables": {"y": {"incidence": "I", "prevalence": "I"}}}, "exactly one"),

@@ -64,3 +64,9 @@ def test_merged_keys_keep_their_lines(read):
 def test_refusals(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_long_text_cannot_be_multiplied_by_aliases(tmp_path):
+    (tmp_path / "m.yaml").write_text(f"a: &x {'y' * 1_000_000}\nb: [{'*x,' * 20_000}]")
+    with pytest.raises(InputError, match="characters, with its aliases expanded"):
+        read_document(tmp_path / "m.yaml")

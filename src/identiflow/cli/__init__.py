@@ -14,6 +14,7 @@ _COMMANDS = {
     "new": "write a study to start from, guessing the columns of your data file",
     "check": "read a study and its data, and say what a run would do",
     "data": "print the series that a data file holds, as time,value",
+    "evaluate": "print the likelihood and the predictions at given parameters, as JSON",
     "run": "run studies and write their reports",
     "archive": "pack the studies last run into one zip file",
     "schema": "print the JSON Schema of study or model files, for an editor",

@@ -5,8 +5,11 @@ piece between changes, then the site or the site's label.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from itertools import combinations
+from typing import TypeVar
+
+V = TypeVar("V")
 
 _ELEMENT = re.compile(r"\s*([^\[\]]*?)\s*\[([^\[\]]+)\]\s*")
 
@@ -44,3 +47,12 @@ def elements_named(name: str, known: Iterable[str]) -> list[str]:
         if found:
             return found
     return []
+
+
+def by_element(entries: Mapping[str, V], known: Collection[str]) -> dict[str, V]:
+    """The entries with each name replaced by those it stands for. An element's own entry has the last word.
+
+    A name that stands for none of the `known` is kept, for the caller to refuse.
+    """
+    names = sorted(entries, key=lambda name: len(labels_of(name)))
+    return {each: entries[name] for name in names for each in elements_named(name, known) or [name]}

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 from identiflow.data.source import Source
 from identiflow.errors import InputError
@@ -90,6 +90,20 @@ class Scenario:
         """The noise that Monte Carlo is asked to draw for a series; None for the fitted one."""
         noise = self.analyses.monte_carlo.noise
         return noise.get(observable) if isinstance(noise, dict) else noise
+
+    def with_values(self, values: Mapping[str, float]) -> Self:
+        """The scenario in which these parameters, estimated or known, have these values."""
+        changed = {name: self.parameters[name].model_copy(update={"value": v}) for name, v in values.items()}
+        parameters = {**self.parameters, **changed}
+        sites = {
+            site: replace(
+                plan, constants={k: values.get(plan.names[k], v) for k, v in plan.constants.items()}
+            )
+            for site, plan in self.sites.items()
+        }
+        return replace(
+            self, model=as_searched(self.model, sites, parameters), parameters=parameters, sites=sites
+        )
 
     def spans(self, site: str) -> dict[str, tuple[float, float]]:
         """The lowest and highest value of each of the model's parameters at a site, dates excepted."""

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from identiflow.errors import InputError, suggest
 from identiflow.model.document import at
-from identiflow.model.names import elements_named, labels_of
+from identiflow.model.names import by_element, elements_named
 from identiflow.model.validation import Schema
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class StepSettings(Schema):
 
     def expanded(self, scenario: "Scenario") -> Self:
         """The settings with each bare name, such as `rho`, replaced by its elements, such as `rho[child]`."""
-        pools = {
+        pools: dict[str, Collection[str]] = {
             "quantities": scenario.quantities,
             "parameters": scenario.parameters,
             "series": scenario.data,
@@ -44,14 +44,9 @@ class StepSettings(Schema):
         update: dict[str, Any] = {}
         for key, pool in self.NAMES.items():
             given = getattr(self, key)
-            if isinstance(given, Mapping):  # an element's own entry overrides that of its bare name
-                names = sorted(given, key=lambda name: len(labels_of(name)))
-                update[key] = {
-                    each: given[name]
-                    for name in names
-                    for each in elements_named(name, pools[pool]) or [name]
-                }
-            elif isinstance(given, tuple) and len(set(given)) == len(given):
+            if isinstance(given, Mapping):
+                update[key] = by_element(given, pools[pool])
+            elif isinstance(given, tuple) and len(set(given)) == len(given):  # or else `check` refuses it
                 found = (each for name in given for each in elements_named(name, pools[pool]) or [name])
                 update[key] = tuple(dict.fromkeys(found))
         return self.model_copy(update=update)
