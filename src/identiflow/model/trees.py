@@ -63,5 +63,6 @@ def split_factor(expression: sympy.Expr, symbol: sympy.Symbol) -> tuple[sympy.Ex
             factor, rest = split_factor(part, symbol) if symbol.name in names_used(part) else (0, part)
             if factor != 0:
                 others = [other for other in expression.args if other is not part]
-                return sympy.Mul(factor, *others), sympy.Mul(rest, *others)
+                # SymPy takes long to make sure that 0 times a large sum is 0.
+                return sympy.Mul(factor, *others), rest if rest == 0 else sympy.Mul(rest, *others)
     return sympy.S.Zero, expression
