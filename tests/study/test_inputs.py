@@ -53,6 +53,12 @@ def test_values_may_be_negative_and_a_blank_is_bridged(curve):
     assert (found.times.tolist(), found.values.tolist()) == ([-3.5, 10.5], [-1.5, 6])
 
 
+@pytest.mark.parametrize(("lag", "warned"), [(0, False), (-2, True)])
+def test_values_that_are_only_held_under_the_data_draw_a_warning(checked, lag, warned):
+    found = checked(STUDY, "w.csv", f"w.csv, beyond: hold, lag: {lag}", "[fit]", "[predictions]", **NUMBERED)
+    assert any("only held" in warning for warning in found.warnings) == warned
+
+
 def test_start_says_which_date_numbered_data_begin_on(curve):
     found = curve(NUMBERED | {"w": DATED["w"]}, "", "steps:", "start: 2023-12-28\nsteps:")
     assert found.times.tolist() == [0.5, 7.5, 14.5]

@@ -19,7 +19,7 @@ from identiflow.problem.observations import Observations, Timing
 from identiflow.prose import listed
 from identiflow.study.calendar import first_day, model_time
 from identiflow.study.horizon import intervention_times, last_observed, prediction_end
-from identiflow.study.inputs import Measurements, Reach, input_curve
+from identiflow.study.inputs import Measurements, Reach, assumed_under_data, input_curve
 from identiflow.study.reading import BlockReader
 from identiflow.study.rows import Rows, blaming_start, place_rows, read_rows
 from identiflow.study.scenario import Scenario
@@ -195,6 +195,9 @@ def _with_inputs(
                 points = Measurements.of_rows(measured[key], source, timing.origin, unit)
                 notes += [f"{key}: {note}" for note in measured[key].notes]
                 warnings += [f"{key}: {warning}" for warning in measured[key].warnings]
+                warnings += [
+                    f"{key}: {warning}" for warning in assumed_under_data(points, source, timing.start, reach)
+                ]
             elif scenario.steps == ("structural",):
                 continue
             else:

@@ -1,6 +1,7 @@
 """Measured inputs, such as temperature, as curves in model time that last as long as the run."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Self
@@ -85,6 +86,19 @@ def input_curve(measured: Measurements, source: InputSource, reach: Reach, time_
             hint=f"Give later values, {sooner}or {assume}.",
         )
     return InputCurve(measured.times, measured.values, source.between)
+
+
+def assumed_under_data(
+    measured: Measurements, source: InputSource, start: float, reach: Reach
+) -> Iterator[str]:
+    """Warn if `beyond`, which is meant for forecasts and head starts, also stands in under the data."""
+    first, last = measured.first + source.lag, measured.last + source.lag
+    slack = _SLACK * max(last - first, 1)
+    if source.beyond == "hold" and (first > start + slack or last < reach.last_observed - slack):
+        yield (
+            f"It is measured from model time {first:g} to {last:g}, but the fit runs from {start:g} to "
+            f"{reach.last_observed:g}, so the estimates rest partly on values that are only held."
+        )
 
 
 def _repeated(measured: Measurements, source: InputSource, reach: Reach, year: float) -> InputCurve:
