@@ -96,6 +96,11 @@ def test_a_site_may_lack_a_series_or_have_its_own(checked):
     assert list(values(observations)) == ["cases[yap_zika]", "cases[yap_dengue]", "ill[fais]"]
 
 
+def test_null_at_a_site_removes_what_the_study_gives(checked):
+    sites = main(checked(ISLANDS, "fais: {", "fais: {head_start: null, ", d=ROWS))[0].sites
+    assert [str(plan.head_start) for plan in sites.values()] == ["tau", "tau", "0"]
+
+
 def test_a_scenario_overrides_or_removes_a_site(checked):
     variants = "scenarios: {main: {sites: {fais: null, yap_zika: {parameters: {N: 5000}}}}}"
     sites = main(checked(ISLANDS + variants, d=ROWS))[0].sites
@@ -116,7 +121,7 @@ def test_a_bare_name_means_all_its_elements(checked):
 def test_strata_come_before_the_site_in_a_name(checked):
     study = """
 model: seir_age
-sites: [a, b]
+sites: {a: {data: {cases: {simulate: {to: 4}}}}, b: {}}
 parameters: {rho: {by: site}, "rho[child]": 0.5, "rho[senior,b]": 1, phi: {by: age, value: [1, 2, 3]}}
 estimate: ["rho[b]", "rho[adult]"]
 data:

@@ -22,6 +22,10 @@ MAX_DEPTH = 30
 KeyPath = Sequence[str | int]
 _TAG = "tag:yaml.org,2002:"
 _COLON = re.compile(r"\s*:")
+_PASTED_HINTS = {
+    r"^```": "Remove the lines with ```.",
+    "(^ *|:)\u00a0": "The file has no-break spaces, as from a web page. Replace them with plain ones.",
+}
 _SYNTAX_HINTS = {
     "sequence entries": "Write a leading minus without a space after it, or quote the expression.",
     "another document": "Remove the line with ---.",
@@ -63,9 +67,11 @@ def read_document(path: Path) -> Section:
     except YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
+        hints = [hint for pattern, hint in _PASTED_HINTS.items() if re.search(pattern, text, re.MULTILINE)]
+        hints += [hint for symptom, hint in _SYNTAX_HINTS.items() if symptom in problem]
         raise InputError(
             f"this is not valid YAML: {problem.removeprefix('but ')}",
-            hint=next(hint for symptom, hint in _SYNTAX_HINTS.items() if symptom in problem),
+            hint=hints[0],
             file=path,
             line=mark.line + 1 if mark else None,
         ) from None

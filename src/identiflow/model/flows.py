@@ -9,7 +9,7 @@ import sympy
 from identiflow.errors import InputError, suggest
 from identiflow.model.names import labels_of, qualified, stem
 from identiflow.model.schema import FlowSpec, ModelSpec
-from identiflow.model.strata import Axis, Stratified, cells, joint_axes, listed, numbered
+from identiflow.model.strata import LabelAxis, Stratified, cells, joint_axes, listed, numbered
 from identiflow.model.trees import names_used, split_factor, substitution
 
 MAX_EXPANDED_STATES = 2_000
@@ -31,7 +31,7 @@ class Compartments:
     expanded model. With them, its symbol stands for their total until `without_totals` writes that out.
     """
 
-    def __init__(self, spec: ModelSpec, strata: Mapping[str, Axis]) -> None:
+    def __init__(self, spec: ModelSpec, strata: Mapping[str, LabelAxis]) -> None:
         self.arrays: dict[str, Stratified] = {}
         self.stages: dict[str, list[str]] = {}  # by compartment; just itself if it has no stages
         size = 0

@@ -13,7 +13,7 @@ from identiflow.model.schema import Parameter, ParameterSpec, ParameterTraits, f
 from identiflow.model.strata import (
     PART_RANK,
     SITE_RANK,
-    Axis,
+    LabelAxis,
     Labels,
     Position,
     cells,
@@ -35,21 +35,21 @@ class ParameterFamily:
     """
 
     name: str
-    nesting: tuple[Axis, ...]
+    nesting: tuple[LabelAxis, ...]
     elements: Mapping[Labels, Parameter]
 
     @property
-    def axes(self) -> tuple[Axis, ...]:
+    def axes(self) -> tuple[LabelAxis, ...]:
         """Its strata, then its pieces if it changes, then `site` or labels of sites."""
         return tuple(sorted(self.nesting))
 
     @property
-    def model_axes(self) -> tuple[Axis, ...]:
+    def model_axes(self) -> tuple[LabelAxis, ...]:
         """The axes that the model knows of: one run sees one element along each of the others."""
         return tuple(axis for axis in self.axes if axis.rank < SITE_RANK)
 
     @property
-    def site_axes(self) -> tuple[Axis, ...]:
+    def site_axes(self) -> tuple[LabelAxis, ...]:
         """`site`, or the labels of sites, by which it differs."""
         return tuple(axis for axis in self.axes if axis.rank >= SITE_RANK)
 
@@ -71,7 +71,7 @@ class ParameterFamily:
 
 
 def read_parameters(
-    specs: Mapping[str, ParameterSpec], document: Mapping[str, Any], axes: Mapping[str, Axis]
+    specs: Mapping[str, ParameterSpec], document: Mapping[str, Any], axes: Mapping[str, LabelAxis]
 ) -> dict[str, ParameterFamily]:
     """The families of a model's parameters. An entry such as `rho[senior]` overrides part of `rho`."""
     families = {}
@@ -130,8 +130,8 @@ def overridden(
     return changed
 
 
-def _nesting(spec: ParameterSpec, axes: Mapping[str, Axis]) -> tuple[Axis, ...]:
-    chosen: list[Axis] = []
+def _nesting(spec: ParameterSpec, axes: Mapping[str, LabelAxis]) -> tuple[LabelAxis, ...]:
+    chosen: list[LabelAxis] = []
     for name in spec.by:
         if name not in axes:
             hint = suggest(name, axes) if axes else "Declare it under `strata`, or give the study `sites`."
@@ -147,8 +147,8 @@ def _nesting(spec: ParameterSpec, axes: Mapping[str, Axis]) -> tuple[Axis, ...]:
 
 
 def _spread(
-    value: Any, axes: Sequence[Axis], document: Any, keys: _Keys
-) -> Iterator[tuple[dict[Axis, str], dict[str, Any]]]:
+    value: Any, axes: Sequence[LabelAxis], document: Any, keys: _Keys
+) -> Iterator[tuple[dict[LabelAxis, str], dict[str, Any]]]:
     """Each position along the axes, with its `value` or `date`. One number stands for all below it."""
     with at(document, *keys):
         if not axes or not isinstance(value, list | Mapping):
@@ -173,7 +173,7 @@ def _spread(
             yield position | {axis: label}, leaf
 
 
-def _check_labels(value: Mapping[str, Any], axis: Axis, document: Any, keys: _Keys) -> None:
+def _check_labels(value: Mapping[str, Any], axis: LabelAxis, document: Any, keys: _Keys) -> None:
     missing = [label for label in axis.labels if label not in value]
     # A table may hold more sites than the study fits, but never more strata than the model has.
     for label in value if missing or axis.rank < SITE_RANK else ():

@@ -17,7 +17,7 @@ Labels = tuple[str, ...]
 
 
 @dataclass(frozen=True, order=True)
-class Axis:
+class LabelAxis:
     """One way in which things are divided: by a stratum, into numbered parts, or by site.
 
     Axes sort in the order in which their labels stand in a name. A contact matrix has its stratum twice:
@@ -32,31 +32,31 @@ class Axis:
 
 PART_RANK, SITE_RANK = 1_000, 2_000  # after all the strata
 
-Position = Mapping[Axis, str]
+Position = Mapping[LabelAxis, str]
 
 
-def numbered(name: str, count: int) -> Axis:
+def numbered(name: str, count: int) -> LabelAxis:
     """The axis of the stages of a state, or of the pieces of a parameter that changes."""
-    return Axis(PART_RANK, name, tuple(str(number + 1) for number in range(count)))
+    return LabelAxis(PART_RANK, name, tuple(str(number + 1) for number in range(count)))
 
 
-def cells(axes: Sequence[Axis]) -> Iterator[Labels]:
+def cells(axes: Sequence[LabelAxis]) -> Iterator[Labels]:
     """Every combination of labels, with the last axis running fastest."""
     if math.prod(len(axis.labels) for axis in axes) > MAX_ELEMENTS:
         raise InputError(f"has more than {MAX_ELEMENTS:,} elements, by {listed(axes)}")
     return product(*(axis.labels for axis in axes))
 
 
-def listed(axes: Iterable[Axis]) -> str:
+def listed(axes: Iterable[LabelAxis]) -> str:
     """The names of some axes, for a message."""
     return " and ".join(axis.name for axis in axes)
 
 
-def position_of(name: str, axes: Sequence[Axis], labels: Labels) -> dict[Axis, str]:
+def position_of(name: str, axes: Sequence[LabelAxis], labels: Labels) -> dict[LabelAxis, str]:
     """The axis to which each of the labels in `name[labels]` belongs. Some axes may be left open."""
     if len(labels) == len(axes) and all(label in a.labels for a, label in zip(axes, labels, strict=True)):
         return dict(zip(axes, labels, strict=True))
-    position: dict[Axis, str] = {}
+    position: dict[LabelAxis, str] = {}
     for label in labels:
         free = [axis for axis in axes if axis not in position]
         holders = [axis for axis in free if label in axis.labels]
@@ -82,7 +82,7 @@ class Stratified:
     `parts` holds the stages of a state, or the pieces of a changing parameter, which `E[2]` picks from.
     """
 
-    axes: tuple[Axis, ...]
+    axes: tuple[LabelAxis, ...]
     values: Mapping[Labels, sympy.Expr]
     parts: "Stratified | None" = None
 
@@ -92,7 +92,7 @@ class Stratified:
         return Stratified((), {(): expression})
 
     @staticmethod
-    def symbols(name: str, axes: Sequence[Axis]) -> "Stratified":
+    def symbols(name: str, axes: Sequence[LabelAxis]) -> "Stratified":
         """A symbol for each element of a name."""
         return Stratified(tuple(axes), {cell: sympy.Symbol(qualified(name, *cell)) for cell in cells(axes)})
 
@@ -125,7 +125,7 @@ class Stratified:
             tuple(replace(a, met=a.met and replace(a, met=False) in rest) for a in rest), values
         )
 
-    def total(self, over: Iterable[Axis]) -> "Stratified":
+    def total(self, over: Iterable[LabelAxis]) -> "Stratified":
         """The sum over some of the axes."""
         dropped = set(over)
         kept = [index for index, axis in enumerate(self.axes) if axis not in dropped]
@@ -138,7 +138,7 @@ class Stratified:
         )
 
 
-def joint_axes(*operands: Stratified) -> tuple[Axis, ...]:
+def joint_axes(*operands: Stratified) -> tuple[LabelAxis, ...]:
     """The axes that any of the operands has."""
     return tuple(sorted({axis for operand in operands for axis in operand.axes}))
 

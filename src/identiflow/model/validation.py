@@ -58,7 +58,7 @@ def validate(schema: type[S], document: Mapping[str, Any]) -> S:
             raise InputError(f"has more than the limit of {most:,} entries" if most else "is empty")
         expected = _EXPECTED.get(error["type"])
         wanted = f"expected {expected}" if expected else error["msg"].replace("Input should be", "expected")
-        near = get_close_matches(str(error["input"]), re.findall(r"'(\w+)'", error["msg"]), n=1)
+        near = get_close_matches(str(error["input"]).casefold(), re.findall(r"'(\w+)'", error["msg"]), n=1)
         hint = f"Did you mean '{near[0]}'?" if near and error["type"] == "literal_error" else None
         raise InputError(f"{wanted}; got {error['input']!r:.60}", hint=hint)
 

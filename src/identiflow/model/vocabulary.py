@@ -19,7 +19,7 @@ from identiflow.model.schema import ModelSpec, Parameter
 from identiflow.model.strata import (
     PART_RANK,
     SITE_RANK,
-    Axis,
+    LabelAxis,
     Stratified,
     cells,
     elementwise,
@@ -46,8 +46,12 @@ class Vocabulary:
     ) -> None:
         _check_names(spec, document)
         self.spec, self.document = spec, document
-        self.strata = {name: Axis(i, name, each.values) for i, (name, each) in enumerate(spec.strata.items())}
-        self.groups = {name: Axis(SITE_RANK + i, name, each) for i, (name, each) in enumerate(groups.items())}
+        self.strata = {
+            name: LabelAxis(i, name, each.values) for i, (name, each) in enumerate(spec.strata.items())
+        }
+        self.groups = {
+            name: LabelAxis(SITE_RANK + i, name, each) for i, (name, each) in enumerate(groups.items())
+        }
         self.families = read_parameters(spec.parameters, document, self.groups | self.strata)
         with at(document, "parameters"):
             if sum(len(family.elements) for family in self.families.values()) > MAX_EXPANDED_PARAMETERS:

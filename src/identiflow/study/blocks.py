@@ -88,11 +88,14 @@ def _merged_blocks(document: Mapping[str, Any], kind: str, candidates: Mapping[s
     layers: list[tuple[tuple[str, ...], Any, list[str]]] = [((kind,), document.get(kind), list(candidates))]
     for site, entry in (document.get("sites") or {}).items():
         layers.append((("sites", site, kind), entry.get(kind), by_site.get(site, [])))
-    blocks = Section()
+    blocks, left_out = Section(), set()
     for keys, layer, names in layers:
         for name, key in _applied(document, keys, layer or {}, names):
             if layer[key] is None:
                 blocks.pop(name, None)
+                left_out.add(name)
+            # A stratum that the study leaves out stays so at a site that does not name it.
+            if layer[key] is None or (name in left_out and not labels_of(key)):
                 continue
             blocks[name] = merge(blocks.get(name, {}), layer[key], (kind, name))
             if place := getattr(layer, "places", {}).get(key):

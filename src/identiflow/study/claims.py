@@ -95,6 +95,7 @@ class Pick:
     where: Mapping[str, Cell]
 
     def moved(self, coordinates: Mapping[str, Cell]) -> Self:
+        """The pick with these coordinates added. `scenario` and `value` replace its own."""
         where = {**self.where, **coordinates}
         scenario, value = where.pop("scenario", self.scenario), where.pop("value", self.value)
         return replace(self, scenario=str(scenario), value=str(value), where=where)
@@ -110,6 +111,7 @@ class Span:
     closed: bool = True
 
     def holds(self, number: float) -> bool:
+        """Whether the number satisfies the inequality."""
         return self.lower <= number <= self.upper if self.closed else self.lower < number < self.upper
 
 
@@ -128,11 +130,13 @@ class Claim:
 
     @property
     def reason(self) -> str:
+        """Why our value may differ from this one, if the study says."""
         reason = self.spec.reason
         return reason.get(self.row, "") if isinstance(reason, dict) else reason
 
 
 def load_claims(study: "Study") -> tuple[Claim, ...]:
+    """Every published value that a study lists, with each table split into its cells."""
     claims = []
     for position, written in enumerate(study.document.get("claims") or []):
         spec = validate(ClaimSpec, written)

@@ -17,7 +17,7 @@ from identiflow.study.chosen_steps import counts_at
 from identiflow.study.merge import merge, without_nulls
 from identiflow.study.overrides import inline_tables, overridden_model
 from identiflow.study.scenario import Scenario, build_scenario
-from identiflow.study.schema import ScenarioSpec, StudyHeading, StudySpec
+from identiflow.study.schema import BEGINNING_KEYS, ScenarioSpec, StudyHeading, StudySpec
 from identiflow.study.settings import Effort
 
 _FOLDER_NAME = re.compile(r"\w[\w.+-]*")
@@ -133,6 +133,8 @@ def _resolved(
         resolved["sites"] |= {name: None for name, site in scenario["sites"].items() if site is None}
         holders += [(resolved["sites"][name], site) for name, site in scenario["sites"].items()]
     for holder, written in holders:
+        if holder is not resolved and isinstance(written, Mapping):
+            holder |= {key: None for key in BEGINNING_KEYS if written.get(key, "") is None}
         for kind in ("data", "inputs"):
             if isinstance(written, Mapping) and isinstance(written.get(kind), Mapping):
                 holder[kind] = _with_absolute_paths(written[kind], keep_nulls=holder is not resolved)

@@ -18,7 +18,7 @@ from identiflow.problem.noise.family import NoiseFamily
 from identiflow.study.blocks import SeriesOrigin, expand_blocks
 from identiflow.study.chosen_steps import Analyses, chosen_steps
 from identiflow.study.interventions import Effect, effect_of
-from identiflow.study.merge import with_named_sites, without_nulls
+from identiflow.study.merge import with_named_sites
 from identiflow.study.noise import resolved_noise
 from identiflow.study.schema import DataSpec, InputSource, Intervention, ScenarioSpec
 from identiflow.study.site_plans import (
@@ -179,7 +179,7 @@ def _without_model_and_blocks(document: Mapping[str, Any]) -> Section:
                 with at(document, "sites", name):
                     hint = f"For a site with no keys of its own, write `{name}: {{}}`."
                     raise InputError("is empty, and there is no such site to remove", hint=hint)
-            sites[name] = without_nulls(without_blocks(site))
+            sites[name] = without_blocks(site)
     return rest
 
 

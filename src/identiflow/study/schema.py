@@ -147,8 +147,11 @@ class _Beginning(Schema):
     """When the initial values hold: a model time, or a date if the data have dates."""
     head_start: Formula | None = None
     """The initial values hold this long before `start`. It is an expression, so it can be estimated."""
-    equilibrate: dict[str, Formula] | bool = False
+    equilibrate: dict[str, Formula] | bool | None = None
     """First run to the steady state: under these values of parameters, or with `true` under their own."""
+
+
+BEGINNING_KEYS = ("start", "head_start", "equilibrate")
 
 
 class SiteSpec(_Beginning):
