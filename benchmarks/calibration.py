@@ -1,79 +1,88 @@
-"""Do 95% profile intervals cover the truth in 95% of simulated SEIR outbreaks?
+"""Do 95% profile intervals hold the truth in 95% of simulated outbreaks, and do calibrated ones?
 
-Run `python -m benchmarks.calibration [OUTBREAKS]`. It prints a Markdown table, and fails if a coverage lies
-outside 93 to 97% where there is one optimum. Fits start from Latin-hypercube points and never from the truth.
+Run `python -m benchmarks.calibration [OUTBREAKS [CASE...]]`. It prints a Markdown table, and fails if a
+calibrated coverage lies outside 93 to 97%.
 """
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from copy import deepcopy
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from identiflow.analyses.fit.multistart import fit_starts, sample_starts
-from identiflow.analyses.ingest.simulate import with_simulated
-from identiflow.analyses.profile.intervals import summarise_profiles, trace_profiles
-from identiflow.analyses.streams import stream
-from identiflow.study.ingest import ingest
-from identiflow.study.problem import problem_of
-from identiflow.study.scenario import build_scenario
+from benchmarks.simulations import Simulation, outbreak
+from identiflow.analyses.calibration.coverage import calibrate
+from identiflow.analyses.fit.multistart import best_point
+from identiflow.analyses.monte_carlo.replicates import Experiment, run_replicates
 
-STARTS = 10
-SEIR = {
-    "parameters": {
-        "beta": {"range": [0.05, 5], "value": 0.56},
-        "kappa": {"range": [0.05, 5], "value": "1/1.9"},
-        "gamma": {"range": [0.05, 2], "value": "1/4.1"},
-        "N": 500_000,
-    },
-    "equations": {
-        "S": "-beta * S * I / N",
-        "E": "beta * S * I / N - kappa * E",
-        "I": "kappa * E - gamma * I",
-    },
-    "initial": {"S": "N - 4", "I": 4},
-    "observables": {"cases": {"incidence": "kappa * E"}},
-    "infected": ["E", "I"],
-    "new_infections": {"E": "beta * S * I / N"},
-    "disease_free": {"S": "N"},
-}
+# Of 39 ratios the threshold is the second largest. That is noisier than the 95% point of the usual 200, but
+# aims at the same coverage, and leaves time for five times as many outbreaks.
+REPLICATES = 39
 OVERDISPERSED = {"kind": "negative_binomial", "dispersion": 20}
-# label: (noise, the lowest kappa, whether the χ² threshold should hold)
+DAILY, NINE_WEEKS = {"from": 1, "to": 150}, {"from": 7, "to": 63, "step": 7}
+
+
+def seir(slowest: float) -> dict:
+    """Write the SEIR model in which the rate of becoming infectious is known to exceed `slowest`."""
+    return outbreak(
+        latent=True,
+        beta={"range": [0.05, 5], "value": 0.56},
+        kappa={"range": [slowest, 5], "value": "1/1.9"},
+        gamma={"range": [0.05, 2], "value": "1/4.1"},
+        N=500_000,
+        I0=4,
+    )
+
+
+SIR = outbreak(
+    latent=False,
+    beta={"range": [0.05, 3], "value": 0.5},
+    I0={"range": [0.1, 1000], "value": 10},
+    rho={"range": [0.001, 1], "value": 0.2},
+    gamma=0.25,
+    N=100_000,
+)
 CASES = {
-    "Poisson": ({"kind": "poisson"}, 0.05, True),
-    "Negative binomial, latent period known to be under 3 days": (OVERDISPERSED, 1 / 3, True),
-    "Negative binomial, with a rival optimum in the ranges": (OVERDISPERSED, 0.05, False),
+    "poisson": (seir(0.05), DAILY, {"kind": "poisson"}),
+    "overdispersed": (seir(1 / 3), DAILY, OVERDISPERSED),
+    "rival": (seir(0.05), DAILY, OVERDISPERSED),
+    "nine": (SIR, NINE_WEEKS, OVERDISPERSED),
 }
 
 
-def covered(case: str, seed: int) -> pd.Series:
-    """Whether each pointwise interval spans the truth. The fit is not told the dispersion."""
-    noise, lowest, _ = CASES[case]
-    model = deepcopy(SEIR)
-    model["parameters"]["kappa"]["range"][0] = lowest
-    series = {"simulate": {"from": 1, "to": 150, "noise": noise}, "noise": noise["kind"]}
-    scenario = build_scenario("main", {"seed": seed, "model": model, "data": {"cases": series}})
-    problem = problem_of(scenario, with_simulated(scenario, ingest(scenario, {})))
-    settings = scenario.analyses
-    starts = fit_starts(problem, sample_starts(problem, STARTS, stream(seed, "fit")), settings.fit)
-    traced = trace_profiles(problem, starts, problem.quantity_names, settings.profile, seed)
-    intervals = summarise_profiles(problem, starts, [traced], settings.profile, seed).intervals
-    rows = intervals[intervals["threshold"] == "pointwise"].set_index("quantity")
+def simulation(case: str, replicates: int = REPLICATES) -> Simulation:
+    """Set up one of the cases. The fit is not told the dispersion."""
+    model, times, noise = CASES[case]
+    series = {"simulate": times | {"noise": noise}, "noise": noise["kind"]}
+    settings = {"monte_carlo": {"replicates": replicates, "audit": 0}}
+    return Simulation({"model": model, "start": 0, "data": {"cases": series}, "analyses": settings})
+
+
+def covered(study: Simulation, seed: int) -> pd.DataFrame:
+    """Say whether each interval spans the truth. One that was not calibrated counts as it stands."""
+    scenario, problem = replace(study.scenario, seed=seed), study.draw(seed)
+    findings = study.analyse(problem, seed, profile=True)
+    experiment = Experiment.of(scenario, problem, best_point(problem, findings.tables["starts"]))
+    refits = run_replicates(experiment, range(REPLICATES))
+    result = calibrate(scenario, problem, replace(findings, tables={**findings.tables, "replicates": refits}))
+    plain = findings.tables["intervals"].query("threshold == 'pointwise'").set_index("quantity")
+    limits = result.table.set_index("quantity")[["lower", "upper"]].reindex(plain.index).astype(float)
     truth = problem.quantities(problem.nominal).iloc[0]
-    return (rows["lower"] <= truth) & (truth <= rows["upper"])
+    tables = {"χ²": plain, "calibrated": limits.fillna(plain[["lower", "upper"]])}
+    spans = {name: (each["lower"] <= truth) & (truth <= each["upper"]) for name, each in tables.items()}
+    return pd.DataFrame(spans | {"share calibrated": limits["lower"].notna()}).T
 
 
 def main() -> int:
-    seeds = range(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
-    with ProcessPoolExecutor() as pool:
-        hits = {case: pd.DataFrame(list(pool.map(partial(covered, case), seeds))) for case in CASES}
-    table = pd.DataFrame({case: 100 * each.mean() for case, each in hits.items()}).T
-    print(table.to_markdown(floatfmt=".1f"))
-    print(f"\nEach has a standard error of {100 * np.sqrt(0.95 * 0.05 / len(seeds)):.1f} points.")
-    regular = table[[holds for _, _, holds in CASES.values()]]
-    return int(not ((regular >= 93) & (regular <= 97)).all(axis=None))
+    """Print each case's coverages in percent."""
+    count, is_right = int(sys.argv[1]) if len(sys.argv) > 1 else 1000, True
+    for case in sys.argv[2:] or CASES:
+        study = simulation(case)
+        table = 100 * sum(covered(study, seed).astype(float) for seed in range(count)) / count
+        print(table.rename_axis(case).to_markdown(floatfmt=".1f"), end="\n\n", flush=True)
+        is_right &= bool(table.loc["calibrated"].between(93, 97).all())
+    print(f"A coverage of 95% has a standard error of {100 * np.sqrt(0.95 * 0.05 / count):.1f} points.")
+    return int(not is_right)
 
 
 if __name__ == "__main__":

@@ -31,6 +31,7 @@ STEPS = (
     Step("fit", follows=("profile",), leads=True),
     Step("profile", needs=("fit",)),
     Step("monte_carlo", follows=("fit",)),
+    Step("calibration", needs=("fit", "profile", "monte_carlo")),
     Step("fisher", needs=("fit",)),
     Step("sensitivity"),
     Step("design", needs=("fit",), follows=("profile",), leads=True),

@@ -7,7 +7,7 @@ import pytest
 
 REPORT = {"flu/report", "index"}
 SUMMARIES = {"flu/comparison", "flu/reproduction", *REPORT}
-NUMERICAL = "ingest multistart fit sensitivity fisher monte_carlo profile design predictions"
+NUMERICAL = "ingest multistart fit sensitivity fisher monte_carlo calibration profile design predictions"
 
 
 def jobs(steps):
@@ -40,12 +40,12 @@ def test_a_new_title_only_writes_the_report(finished):
 @pytest.mark.parametrize(
     ("file", "old", "new", "expected"),
     [
-        ("flu.yaml", "replicates: 6", "replicates: 7", jobs("monte_carlo")),
+        ("flu.yaml", "replicates: 6", "replicates: 7", jobs("monte_carlo calibration")),
         (
             "flu.yaml",
             "starts: 6",
             "starts: 7",
-            jobs("multistart fit fisher monte_carlo profile design predictions"),
+            jobs("multistart fit fisher monte_carlo calibration profile design predictions"),
         ),
         ("flu.yaml", "0.5 * beta", "0.6 * beta", jobs("predictions")),
         ("flu.yaml", "published: 25", "published: 26", {"flu/reproduction", *REPORT}),

@@ -111,3 +111,25 @@ rule profile:
         code=code("profile"),
     script:
         "../../scripts/profile.py"
+
+
+rule calibration:
+    """How often the profile intervals hold the truth, and the limits that would do so as often as claimed."""
+    input:
+        observations=OBSERVATIONS,
+        findings=outputs("fit", "profile", "monte_carlo"),
+    output:
+        outputs("calibration"),
+    log:
+        "logs/{study}/{scenario}/calibration.log",
+    priority: 1
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=doubling(1000),
+        runtime=doubling(60),
+    params:
+        scenario=part("calibration"),
+        code=code("calibration"),
+    script:
+        "../../scripts/calibration.py"

@@ -15,7 +15,7 @@ _FOR_THE_REPORT = [(*keys, word) for keys in ((), ("model",), ("interventions", 
 _LABELS = [("model", section, "*", word) for section in ("parameters", "observables") for word in _WORDS]
 _HOW_DATA_ARE_READ = [("data", "*", key) for key in Source.model_fields]
 _READ_THE_DATA = ("ingest", "structural")  # the second for its clocks and inputs
-_BLIND_TO_INTERVENTIONS = "structural fit profile monte_carlo fisher sensitivity design"
+_BLIND_TO_INTERVENTIONS = "structural fit profile monte_carlo calibration fisher sensitivity design"
 
 
 def fingerprints(document: Mapping[str, Any], steps: Sequence[str], observations: str) -> dict[str, str]:

@@ -53,7 +53,7 @@ def fitted_series(findings: Findings, scenario: Scenario) -> list[FittedSeries]:
         found.append(
             FittedSeries(
                 name=str(name),
-                observable=scenario.model.observables[str(name)],
+                observable=scenario.model.observables[scenario.series[str(name)].observable],
                 noise=noise,
                 level_is_estimated=record["estimated"],
                 is_simulated=data[name]["simulated"],

@@ -82,7 +82,7 @@ def _few_observations(series: Sequence[FittedSeries], levels: int) -> Check:
         coverage < _LEAST_COVERAGE,
         f"The size of the noise is estimated from {n:,.0f} observations{' for each series' * (levels > 1)}, "
         f"so a 95% interval holds the truth about {coverage:.0%} of the time.",
-        "Run the `calibration` step for limits that allow for this. Or give the noise's level if it is "
-        "known, fix some parameters, or add data.",
+        "Quote the limits from the `calibration` step, which allow for this. Or give the noise's level if "
+        "it is known, fix some parameters, or add data.",
         "intervals",
     )

@@ -30,11 +30,6 @@ class ProfilePoint:
         return self.fit.objective
 
 
-def _tolerance(far: bool) -> float:
-    """A fit from far away only has to show whether another valley is clearly lower."""
-    return 100 * _TOLERANCE if far else _TOLERANCE
-
-
 def sufficient_rtol(problem: Problem, best: Array) -> float:
     """Find the loosest solver tolerance whose error at the best fit is negligible beside the noise."""
     exact = problem.predict(best)
@@ -66,6 +61,9 @@ class Axis(Protocol):
     def position(self, point: Array) -> float:
         """Return the quantity's place on this axis at a point of the parameters."""
 
+    def length(self, point: Array, change: float) -> float:
+        """Return how far along the axis a small change of the quantity takes it from this point."""
+
     def is_defined(self, point: Array) -> bool:
         """Say whether the quantity has a value at a point of the parameters."""
 
@@ -75,10 +73,12 @@ class Axis(Protocol):
     def longest_step(self, travelled: float) -> float:
         """Return the longest step that a walk may take, once it has travelled this far along the axis."""
 
-    def fit_at(self, x: float, start: Array, distance: float, far: bool = False) -> ProfilePoint:
+    def fit_at(
+        self, x: float, start: Array, distance: float, far: bool = False, tolerance: float = _TOLERANCE
+    ) -> ProfilePoint:
         """Fit from `start` with the quantity held at x, or within a small share of `distance` from it.
 
-        A `far` start is a distant one, from which a rough fit will do.
+        A `far` start is a distant one. The fit ends once it can gain less than `tolerance` in −2 log L.
         """
 
     def is_cornered(self, point: Array, outwards: int, stuck: bool = False) -> bool:
@@ -101,6 +101,9 @@ class ParameterAxis(Axis):
     def position(self, point: Array) -> float:
         return float(self.problem.scale.to_search(point)[self.index])
 
+    def length(self, point: Array, change: float) -> float:
+        return change / float(self.problem.scale.stretch(point)[self.index])
+
     def is_defined(self, point: Array) -> bool:
         return True
 
@@ -110,7 +113,9 @@ class ParameterAxis(Axis):
     def longest_step(self, travelled: float) -> float:
         return (self.upper - self.lower) / 12
 
-    def fit_at(self, x: float, start: Array, distance: float, far: bool = False) -> ProfilePoint:
+    def fit_at(
+        self, x: float, start: Array, distance: float, far: bool = False, tolerance: float = _TOLERANCE
+    ) -> ProfilePoint:
         problem = self.problem
         return ProfilePoint(
             x,
@@ -120,7 +125,7 @@ class ParameterAxis(Axis):
                 far=far,
                 hold=(self.index, x),
                 rtol=self.rtol,
-                tolerance=_tolerance(far),
+                tolerance=tolerance,
             ),
         )
 
@@ -151,6 +156,9 @@ class ComputedAxis(Axis):
         value = self.quantity.evaluate(point[np.newaxis], np.zeros((1, len(point))))[0][0]
         return float(np.clip(math.asinh(value / self.unit), self.lower, self.upper))
 
+    def length(self, point: Array, change: float) -> float:
+        return change / (self.unit * math.cosh(self.position(point)))
+
     def is_defined(self, point: Array) -> bool:
         return math.isfinite(self.position(point))
 
@@ -162,13 +170,15 @@ class ComputedAxis(Axis):
     def longest_step(self, travelled: float) -> float:
         return min(max(0.15, travelled / 3), 2.0)
 
-    def fit_at(self, x: float, start: Array, distance: float, far: bool = False) -> ProfilePoint:
+    def fit_at(
+        self, x: float, start: Array, distance: float, far: bool = False, tolerance: float = _TOLERANCE
+    ) -> ProfilePoint:
         problem = self.problem
         slack = self.unit * math.cosh(x) * min(max(distance, 1e-6), 1.0)
         beyond = 1.1 if abs(x) >= self.upper else 1.0  # so that the axis' end is reached despite the miss
         penalty = Penalty(self.quantity.kernel, beyond * self.unit * math.sinh(x), _STIFFNESS / slack**2)
         fit = problem.fitter.fit(
-            problem.likelihood, start, far=far, penalty=penalty, rtol=self.rtol, tolerance=_tolerance(far)
+            problem.likelihood, start, far=far, penalty=penalty, rtol=self.rtol, tolerance=tolerance
         )
         return ProfilePoint(self.position(fit.estimates), fit)
 

@@ -17,6 +17,7 @@ _MOST_MODES = 12
 _MOST_BRANCHES = 24
 _CLEARLY_LOWER = 0.05  # in −2 log L
 _TIE = 1e-4
+_ROUGHLY = 1e-2  # a fit from far away only has to show whether another valley is clearly lower
 
 
 class Fits(NamedTuple):
@@ -31,6 +32,10 @@ class Fits(NamedTuple):
         objectives = table["objective"].to_numpy(dtype=float)
         order = np.argsort(objectives, kind="stable")[: np.sum(objectives <= threshold)]
         return cls(problem.points_in(table)[order], objectives[order])
+
+    def where(self, rows: np.ndarray | slice) -> "Fits":
+        """Select some of the fits."""
+        return Fits(self.points[rows], self.objectives[rows])
 
 
 class Envelope:
@@ -138,7 +143,7 @@ class Envelope:
             limit, outwards, width = waiting.pop(0)
             tried.add(limit.x)
             for start in challengers:
-                rival = self.axis.fit_at(limit.x, start, 0.02 * width, far=True)
+                rival = self.axis.fit_at(limit.x, start, 0.02 * width, far=True, tolerance=_ROUGHLY)
                 near = outwards * (rival.x - limit.x) >= -0.002 * width
                 if near and rival.objective < limit.objective - _CLEARLY_LOWER:
                     if len(self.branches) < _MOST_BRANCHES:

@@ -72,7 +72,7 @@ def trace_profiles(
     optimum = float(starts["objective"].min())
     levels = {name: optimum + rise for name, rise in rises.items()}
     good = Fits.within(levels["simultaneous"], problem, starts)
-    seen = Fits(good.points[:0], good.objectives[:0])
+    seen = good.where(slice(0))
     if witnesses is not None:
         seen = Fits.within(levels["simultaneous"], problem, witnesses)
     rtol, at_good = sufficient_rtol(problem, good.points[0]), problem.quantities(good.points)
@@ -80,11 +80,10 @@ def trace_profiles(
     points, intervals = [], []
     for name in quantities:
         values = at_good[name].to_numpy()
-        defined = Fits(*(part[np.isfinite(values)] for part in good))
         axis = axis_of(problem, name, values, rtol)
         walker = Walker(axis, problem.scale, optimum, sorted(set(levels.values())))
-        random = stream(seed, "profile", name).random((settings.challengers, len(problem.names)))
-        envelope = Envelope(problem, walker, defined, seen, problem.scale.from_unit(random))
+        challengers = _challengers(problem, name, settings, seed)
+        envelope = Envelope(problem, walker, good.where(np.isfinite(values)), seen, challengers)
         for label, level in levels.items():
             pieces = envelope.pieces(level)
             if label == "pointwise":
@@ -102,6 +101,20 @@ def trace_profiles(
         pd.DataFrame(points, columns=columns + [ESTIMATE + name for name in problem.names]),
         pd.DataFrame(intervals, columns=_INTERVAL_COLUMNS),
     )
+
+
+def interval_at(
+    rise: float, problem: Problem, starts: pd.DataFrame, name: str, settings: ProfileSettings, seed: int
+) -> dict[str, Any]:
+    """Trace one profile up to this rise of −2 log L, and return its limits as in a row of intervals.csv."""
+    optimum = float(starts["objective"].min())
+    good = Fits.within(optimum + rise, problem, starts)
+    values = problem.quantities(good.points)[name].to_numpy()
+    axis = axis_of(problem, name, values, sufficient_rtol(problem, good.points[0]))
+    walker, none = Walker(axis, problem.scale, optimum, [optimum + rise]), good.where(slice(0))
+    challengers = _challengers(problem, name, settings, seed)
+    envelope = Envelope(problem, walker, good.where(np.isfinite(values)), none, challengers)
+    return _interval(axis, envelope.pieces(optimum + rise))
 
 
 def summarise_profiles(
@@ -174,6 +187,11 @@ def _contradicted(
         if not allowed.dropna().between(row.lower - slack, row.upper + slack).all():
             wrong.append(row.quantity)
     return list(dict.fromkeys(wrong))
+
+
+def _challengers(problem: Problem, name: str, settings: ProfileSettings, seed: int) -> np.ndarray:
+    random = stream(seed, "profile", name).random((settings.challengers, len(problem.names)))
+    return problem.scale.from_unit(random)
 
 
 def _unobstructed(problem: Problem, limit: Limit) -> Limit:

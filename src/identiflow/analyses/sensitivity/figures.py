@@ -118,11 +118,11 @@ def over_time(subject: Subject) -> Figure:
 
 
 def distributions(subject: Subject) -> Figure | None:
-    """Of R0 and the derived values."""
+    """Draw the distribution of R0 and of each derived value over the ranges."""
     import seaborn
 
     table = subject.table("sensitivity_quantities")
-    samples = {name: table[f"estimate.{name}"].dropna() for name in subject.model.computed_quantities}
+    samples = {name.removeprefix("estimate."): table[name].dropna() for name in table.columns[1:]}
     samples = {name: values for name, values in samples.items() if values.nunique() > 5}
     if not samples:
         return None

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from identiflow.analyses.verdicts.ruling import Verdict
-from identiflow.prose import listed
-from identiflow.results import Findings
+from identiflow.prose import listed, span
+from identiflow.results import Findings, Row
 
 
 def caveats(findings: Findings, name: str, verdict: Verdict) -> Iterator[str]:
@@ -15,7 +15,17 @@ def caveats(findings: Findings, name: str, verdict: Verdict) -> Iterator[str]:
     if verdict == "practically_nonidentifiable" and not structure:
         yield "The structural test was not run, so more data may not help."
     if verdict == "identifiable" and not (estimate and estimate["constant"]):
+        if calibrated := findings.row("calibration", quantity=name, short=True):
+            yield _of_calibration(calibrated)
         yield from _of_checks(findings, has_interval=bool(findings.row("intervals", quantity=name)))
+
+
+def _of_calibration(row: Row) -> str:
+    held = f"In simulations such an interval held the truth only {row['coverage']:.0%} of the time"
+    if row["lower_end"] == row["upper_end"] == "crossing":
+        return f"{held}; calibrated, it is {span(row['lower'], row['upper'])}."
+    is_open = "range" in (row["lower_end"], row["upper_end"])
+    return f"{held}, and a calibrated one {'reaches the end of the ranges' if is_open else 'was not found'}."
 
 
 def _of_checks(findings: Findings, has_interval: bool) -> Iterator[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from identiflow.analyses.evidence import Evidence
 from identiflow.analyses.profile.reading import is_wide
+from identiflow.analyses.verdicts.at_start import contrasts_with_start
 from identiflow.analyses.verdicts.caveats import caveats
 from identiflow.analyses.verdicts.from_monte_carlo import from_monte_carlo
 from identiflow.analyses.verdicts.from_profile import from_profile, on_bound
@@ -24,15 +25,16 @@ def give_verdicts(findings: Findings, scenario: Scenario) -> pd.DataFrame:
     kinds = dict.fromkeys(scenario.quantities, "derived") | dict.fromkeys(scenario.estimate, "parameter")
     for row in findings.rows("structural"):
         kinds.setdefault(row["quantity"], "initial_state")
-    return pd.DataFrame([_row(findings, name, kind) for name, kind in kinds.items()])
+    notes = contrasts_with_start(findings, scenario)
+    return pd.DataFrame([_row(findings, name, kind, notes.get(name, "")) for name, kind in kinds.items()])
 
 
-def _row(findings: Findings, name: str, kind: str) -> dict[str, Any]:
+def _row(findings: Findings, name: str, kind: str, note: str) -> dict[str, Any]:
     evidence = gather_evidence(findings, name)
     estimate = findings.row("estimates", quantity=name)
     interval = findings.row("intervals", quantity=name, threshold="pointwise")
     ruling = contradiction(findings, name) or _decide(findings, name, estimate, interval, evidence)
-    ruling = ruling.adding(*caveats(findings, name, ruling.verdict))
+    ruling = ruling.adding(note, *caveats(findings, name, ruling.verdict))
     contrary = dissent(ruling.verdict, evidence)
     return {
         "quantity": name,
