@@ -102,11 +102,19 @@ def test_head_starts(structure, rate, observable, initial, head_start, blind):
     assert structure.blind(structure.of(model, window=(0, 4), study={"head_start": head_start})) == blind
 
 
+def test_what_acts_only_in_the_head_start_can_hide_other_parameters(structure):
+    """Two exponentials show two amplitudes and c d: three numbers for four unknowns."""
+    equations = {"x": "e * (1 - step(t + 1)) - x", "z": "b * x - c * d * z"}
+    model = structure.model(equations, "(c + d) * (x + z)", {"x": 1, "z": 1})
+    verdicts = structure.verdicts(structure.of(model, window=(0, 4), study={"head_start": 2}))
+    assert set(verdicts.values()) <= {"?", "none"}
+
+
 def test_a_rate_that_ends_within_the_head_start_is_not_seen_directly(structure):
-    """Only a + 2 b is left of the first two days, in the state that they leave behind."""
+    """Only a + b is left of the first two days, in the state that they leave behind."""
     model = structure.model({"x": "(a + b * (t + 3)) * (1 - step(t + 1)) + c"}, "x")
     verdicts = structure.verdicts(structure.of(model, window=(0, 4), study={"head_start": 3}))
-    assert verdicts["c"] == "open" and {verdicts["a"], verdicts["b"]} <= {"?", "none"}
+    assert verdicts["c"] != "none" and {verdicts["a"], verdicts["b"]} <= {"?", "none"}
 
 
 @pytest.mark.parametrize(
@@ -123,9 +131,7 @@ def test_a_rate_that_ends_within_the_head_start_is_not_seen_directly(structure):
 def test_steady_states(structure, rate, equilibrate, blind):
     model = structure.model({"x": rate}, "x", {"x": "x0"}, {"contact": 1})
     result = structure.of(model, study={"equilibrate": equilibrate} if equilibrate else {})
-    verdicts = structure.verdicts(result)
-    assert {name for name in verdicts if verdicts[name] != "open"} == blind
-    assert "?" not in verdicts.values() or "step" in rate
+    assert structure.blind(result) == blind
 
 
 def endemic(structure, lowest, highest):

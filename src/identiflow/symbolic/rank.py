@@ -14,7 +14,6 @@ from identiflow.symbolic.row_space import RowSpace
 from identiflow.symbolic.scaling import Scaling, find_scalings
 from identiflow.symbolic.site_rank import SiteRank, SiteTest
 from identiflow.symbolic.system import ObservedSystem, Unknowns
-from identiflow.symbolic.terms import SWITCHES, irrational_parts
 
 Verdict = Literal["identifiable", "nonidentifiable", "undetermined"]
 
@@ -32,13 +31,16 @@ class Probe:
     @cached_property
     def seen(self) -> RowSpace:
         """The span of the gradients of the functions that are certainly identifiable."""
+        if not any(site.cause for site in self.sites.values()):
+            return self.possible
+        shrunk = self._total((site.unknowns, site.shrunk) for site in self.sites.values())
+        if shrunk.rank == self.possible.rank:
+            return self.possible
         return self._total((site.unknowns, site.seen) for site in self.sites.values())
 
     @cached_property
     def possible(self) -> RowSpace:
         """A span that holds the gradient of every identifiable function."""
-        if not any(site.cause for site in self.sites.values()):
-            return self.seen
         return self._total((site.unknowns, site.possible) for site in self.sites.values())
 
     def _total(self, spans: Iterable[tuple[Sequence[sympy.Symbol], RowSpace]]) -> RowSpace:
@@ -101,7 +103,7 @@ class RankTest:
     @cached_property
     def inexact_parts(self) -> list[str]:
         """The names of what a finite field cannot compute in these systems; empty if the test is exact."""
-        return inexact_parts(site.system for site in self.sites.values())
+        return sorted({part for site in self.sites.values() for part in site.system.inexact_parts})
 
     def arithmetic(self, rng: np.random.Generator) -> Arithmetic:
         """Return the cheapest kind of number that can compute these systems."""
@@ -118,11 +120,3 @@ class RankTest:
             if not any(self.sites[name].failed_to_start(site) for name, site in sites.items()):
                 break
         return Probe(point, sites)
-
-
-def inexact_parts(systems: Iterable[ObservedSystem]) -> list[str]:
-    """Return the names of what a finite field cannot compute in these systems, such as exp."""
-    parts = set()
-    for system in systems:
-        parts |= {*irrational_parts(system.expressions), *(["a steady state"] if system.settling else [])}
-    return sorted(parts - set(SWITCHES.values()))

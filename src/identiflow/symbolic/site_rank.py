@@ -2,7 +2,8 @@
 
 A run without switches is settled by its Taylor series alone. After a switch, the states are at values that
 no series gives. Shrinking the earlier segments to an instant cannot raise the rank, so that gives a lower
-bound for segments of generic length, and the symmetries of the equations give an upper one.
+bound for segments of generic length, and the symmetries of the equations give an upper one. Only where the
+two meet is the span itself known: one of lower rank may hold a gradient that the true span does not.
 """
 
 from contextlib import suppress
@@ -33,7 +34,8 @@ class SiteRank:
     unknowns: tuple[sympy.Symbol, ...]
     seen: RowSpace  # of the functions that are certainly identifiable from this site
     possible: RowSpace  # it holds those of all that are
-    cause: str | None = None  # why the two differ, worded to follow "because"
+    shrunk: RowSpace  # the span with all segments but the last shrunk; its rank is at most the true one
+    cause: str | None = None  # why `seen` and `possible` differ, worded to follow "because"
     opening: RowSpace | None = None  # the part of `seen` that the first segment gives; None if that failed
     order: int = 0  # of the last coefficient that added to `opening`
     checked_to: int | None = None  # the order at which the search ended, if no proof ended it
@@ -53,7 +55,9 @@ class SiteTest:
             self.schedules = find_schedules(self.system, unknowns.domain)
         except UndecidedError as error:
             self.obstacle = str(error)
-        self._symmetries = [Symmetries(schedule) for schedule in self.schedules]
+        self._symmetries = [
+            Symmetries(schedule, not self.system.inexact_parts) for schedule in self.schedules
+        ]
 
     @property
     def is_smooth(self) -> bool:
@@ -67,10 +71,6 @@ class SiteTest:
         symbols = symbols_in([*deciding, self.system.initial_time, *(j.time for j in self.system.jumps)])
         return [symbol for symbol in self.unknowns if symbol in symbols]
 
-    @cached_property
-    def _steady_state(self) -> SteadyState:
-        return SteadyState(self.schedules[0][0].as_written.system)
-
     def at(self, point: Point, rng: np.random.Generator, like: SiteRank | None = None) -> SiteRank:
         """Run the test. The result at another point, `like`, saves proving that the rank can rise no more."""
         point = point.by(self.unknowns)
@@ -78,17 +78,30 @@ class SiteTest:
         powers = [[arithmetic.number(s.unknowns.get(x, 0)) for x in self.unknowns] for s in self._scalings]
         scalings: np.ndarray = np.array(powers, arithmetic.dtype).reshape(len(powers), width)
         if self.obstacle:
-            possible = RowSpace(arithmetic, width, scalings).complement()
-            return SiteRank(self.unknowns, RowSpace(arithmetic, width), possible, self.obstacle)
+            return self._unknown(RowSpace(arithmetic, width, scalings), self.obstacle)
         rank = like.seen.rank if like and not like.cause and len(self.schedules) == 1 else None
         results = []
         for schedule, symmetries in zip(self.schedules, self._symmetries, strict=True):
             unseen = RowSpace(arithmetic, width, scalings)
+            try:
+                states = self._first_states(schedule, point)
+            except (UndecidedError, ZeroDivisionError) as error:
+                results.append(self._unknown(unseen, _cause(error)))
+                continue
             if rank is None:
                 with suppress(UndecidedError, ZeroDivisionError):  # the bound is then only less sharp
-                    unseen.extend(symmetries.directions(point, rng))
-            results.append(self._follow(schedule, point, unseen.complement(), rank, rng))
+                    unseen.extend(symmetries.directions(point, states, rng))
+            results.append(self._follow(schedule, point, states, unseen.complement(), rank, rng))
         return results[0] if len(results) == 1 else self._in_common(results)
+
+    def _first_states(self, schedule: Schedule, point: Point) -> np.ndarray:
+        first = schedule[0].as_written
+        states = first.initial_states(point, len(self.unknowns))
+        return SteadyState(first.system).reached_from(states, point) if self.system.settling else states
+
+    def _unknown(self, unseen: RowSpace, cause: str) -> SiteRank:
+        nothing = RowSpace(unseen.arithmetic, len(self.unknowns))
+        return SiteRank(self.unknowns, nothing, unseen.complement(), nothing, cause)
 
     def failed_to_start(self, result: SiteRank) -> bool:
         """Tell whether the series failed at once, in which case another point may fare better."""
@@ -108,26 +121,34 @@ class SiteTest:
             )
         seen = unseen.complement()
         return replace(
-            results[0], seen=seen, possible=possible, cause=cause if seen.rank < possible.rank else None
+            results[0],
+            seen=seen,
+            possible=possible,
+            shrunk=seen,
+            cause=cause if seen.rank < possible.rank else None,
         )
 
     def _follow(
-        self, schedule: Schedule, point: Point, possible: RowSpace, rank: int | None, rng: np.random.Generator
+        self,
+        schedule: Schedule,
+        point: Point,
+        states: np.ndarray,
+        possible: RowSpace,
+        rank: int | None,
+        rng: np.random.Generator,
     ) -> SiteRank:
         """Gather the gradients that each segment shows, until they fill the upper bound."""
         seen = RowSpace(point.arithmetic, len(self.unknowns))
         ceiling = possible.rank if rank is None else rank
-        result = SiteRank(self.unknowns, seen, possible)
+        result = SiteRank(self.unknowns, seen, possible, seen)
+        times: list[np.ndarray] = []  # the gradients of those at which the outputs break
         try:
-            first = schedule[0].as_written
-            seen.extend(point.jets(first.system.revealed)[:, 1:])
-            states = first.initial_states(point, len(self.unknowns))
-            if self.system.settling:
-                states = self._steady_state.reached_from(states, point)
+            seen.extend(point.jets(schedule[0].as_written.system.revealed)[:, 1:])
             for before, segment in zip((None, *schedule), schedule, strict=False):
                 if segment.sight == "glimpsed" or (before and seen.rank >= ceiling):
                     break
-                states = _enter(before, segment, states, point, seen)
+                states = _enter(before, segment, states, point, times)
+                seen.extend(times[-1:])
                 phase, order, checked_to = segment.brought_forward, 0, None
                 if len(schedule) == 1:
                     order, checked_to = saturate(seen, phase, point, states, ceiling, rng)
@@ -135,21 +156,27 @@ class SiteTest:
                     order = gather(seen, phase, point, states, ceiling)
                 if before is None:
                     result = replace(result, opening=seen.copy(), order=order, checked_to=checked_to)
-        except ZeroDivisionError:
-            cause = "the model divides by zero at its initial values"
-        except UndecidedError as error:
-            cause = str(error)
+        except (UndecidedError, ZeroDivisionError) as error:
+            cause = _cause(error)
         else:
             if len(schedule) == 1 or seen.rank >= ceiling:
                 return replace(result, possible=seen)
             cause = "the test cannot follow the states through a switch or an event"
-        return replace(result, cause=cause)
+        certain = (result.opening or seen).copy()
+        certain.extend(times)
+        return replace(result, seen=certain, cause=cause)
+
+
+def _cause(error: Exception) -> str:
+    return (
+        str(error) if isinstance(error, UndecidedError) else "the model divides by zero at its initial values"
+    )
 
 
 def _enter(
-    before: Segment | None, segment: Segment, states: np.ndarray, point: Point, seen: RowSpace
+    before: Segment | None, segment: Segment, states: np.ndarray, point: Point, times: list[np.ndarray]
 ) -> np.ndarray:
-    """Carry the states' jets into a segment, and add its time to `seen` if the outputs break there.
+    """Carry the states' jets into a segment, and add its time's gradient to `times` if outputs break there.
 
     Gradients are taken at a fixed time. If the segment's beginning moves with an unknown, they are therefore
     moved to it along the old rates, and back along the new ones.
@@ -178,7 +205,7 @@ def _enter(
         and before.sight == "seen"
         and _breaks(before.brought_forward, earlier, phase, states, point)
     ):
-        seen.extend([delay[1:]])
+        times.append(delay[1:])
     return along(phase, states, -1)
 
 

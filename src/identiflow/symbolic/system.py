@@ -13,7 +13,7 @@ from identiflow.model.model import Model, Observable
 from identiflow.model.schema import Parameter
 from identiflow.symbolic.inputs import input_expression, input_values, knots_between
 from identiflow.symbolic.signs import Domain
-from identiflow.symbolic.terms import Expressions, Substitution, exact, symbols_in
+from identiflow.symbolic.terms import SWITCHES, Expressions, Substitution, exact, irrational_parts, symbols_in
 
 
 class Jump(NamedTuple):
@@ -49,6 +49,12 @@ class ObservedSystem:
         jumps = [each for jump in self.jumps for each in (jump.time, *jump.values.values())]
         dynamics = [*self.rates.values(), *self.initial.values(), *(self.settling or {}).values()]
         return (*dynamics, self.initial_time, *jumps, *self.outputs, *self.revealed)
+
+    @property
+    def inexact_parts(self) -> list[str]:
+        """The names of what a finite field cannot compute in the system, such as exp."""
+        parts = [part for part in irrational_parts(self.expressions) if part not in SWITCHES.values()]
+        return [*parts, "a steady state"] if self.settling else parts
 
     def observing(self, observables: Iterable[Observable], rename: Substitution) -> Self:
         """Return the system in which these are observed too; `rename` is the site's `site_symbols`.

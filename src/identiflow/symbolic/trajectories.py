@@ -7,7 +7,7 @@ import sympy
 
 from identiflow.model.schema import Parameter
 from identiflow.symbolic.local_verdicts import Finding, LocalVerdicts
-from identiflow.symbolic.rank import Probe, Verdict, inexact_parts
+from identiflow.symbolic.rank import Probe, Verdict
 from identiflow.symbolic.row_space import RowSpace
 from identiflow.symbolic.site_rank import SiteTest
 from identiflow.symbolic.system import ObservedSystem, Unknowns
@@ -41,7 +41,7 @@ class Course:
         )
         plain = SiteTest(self._system, unknowns)
         shape = SiteTest(replace(self._system, outputs=scaled, snapshots=scaled), with_factor)
-        probes = self._local.probes_for(exact=not inexact_parts([self._pruned]))
+        probes = self._local.probes_for(exact=not self._pruned.inexact_parts)
         first, second = (_verdict(kind, plain, shape, probe, rng) for probe in probes)
         if first == second != "undetermined":
             return Finding(first)

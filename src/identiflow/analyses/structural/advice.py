@@ -103,5 +103,5 @@ def _informs(site: SiteRank, symbol: sympy.Symbol) -> str:
         return "alone"
     if arithmetic.pivot(site.possible.rows[:, column]) is None:
         return "no"
-    is_seen = arithmetic.pivot(site.seen.rows[:, column]) is not None
+    is_seen = arithmetic.pivot(site.shrunk.rows[:, column]) is not None
     return "in_combination" if is_seen and own not in site.possible else "undetermined"
