@@ -9,7 +9,6 @@ from scipy.stats import qmc
 from benchmarks.case import Case
 from identiflow.analyses.fit.multistart import sample_starts
 from identiflow.analyses.ingest.simulate import with_simulated
-from identiflow.engine.system import System
 from identiflow.problem.problem import Problem
 from identiflow.study.ingest import ingest
 from identiflow.study.load import load_study
@@ -41,18 +40,17 @@ def simulated_problem(scenario: Scenario) -> Problem:
 def export(name: str, problem: Problem) -> Case:
     model, scale, (series,) = problem.model, problem.scale, problem.observations.series
     observable = model.observables[series.observable]
-    system = System.of(model, problem.names, [observable])
     swaps = {sympy.Symbol(key): sympy.sympify(each.value) for key, each in model.parameters.items()}
     swaps |= {
         sympy.Symbol(key): sympy.Symbol(f"p{j}") - (float(scale.offset[j]) or 0)
         for j, key in enumerate(problem.names)
     }
-    swaps |= {state: sympy.Symbol(f"x{i}") for i, state in enumerate(system.states)}
+    swaps |= {sympy.Symbol(state): sympy.Symbol(f"x{i}") for i, state in enumerate(model.states)}
     unit = qmc.Sobol(len(problem.names), rng=1).random(BATCH)
     return Case(
         name=name,
-        rates=[str(rate.xreplace(swaps)) for rate in system.rates],
-        initial=[str(value.xreplace(swaps)) for value in system.initial],
+        rates=[str(rate.xreplace(swaps)) for rate in [*model.equations.values(), observable.expression]],
+        initial=[str(value.xreplace(swaps)) for value in [*model.initial.values(), observable.initial]],
         times=[problem.observations.start, *series.times.tolist()],
         incidence=observable.kind == "incidence",
         observed=series.values.tolist(),

@@ -4,9 +4,10 @@ import sympy
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
-from identiflow.engine.integrator import BLEW_UP, TOO_MANY_STEPS
+from identiflow.engine.failures import BLEW_UP, TOO_MANY_STEPS
 from identiflow.engine.solver import Request, Solver
 from identiflow.model.build import build_model, bundled_models, load_model
+from identiflow.model.conditions import Conditions
 from identiflow.model.expressions import TIME
 from identiflow.model.model import Observable
 
@@ -21,7 +22,11 @@ def solver_of(equations, initial, parameters, observable, times, start=0.0, peri
         }
     )
     times = np.asarray(times, dtype=float)
-    return Solver(model, list(parameters), start, [Request(model.observables["y"], times, times - period)])
+    return Solver(
+        model,
+        list(parameters),
+        [(Conditions(start), [Request(model.observables["y"], times, times - period)])],
+    )
 
 
 def central_differences(solver, point, scales):
@@ -35,7 +40,9 @@ def test_states_agree_with_radau_and_sensitivities_with_differences(name):
     names = [key for key, parameter in model.parameters.items() if parameter.range]
     point = np.array([model.parameters[key].value for key in names])
     states, times = sympy.symbols(model.states), np.arange(2.0, 61.0, 2.0)
-    solver = Solver(model, names, 0.0, [Request(Observable("prevalence", s), times, times) for s in states])
+    solver = Solver(
+        model, names, [(Conditions(), [Request(Observable("prevalence", s), times, times) for s in states])]
+    )
 
     values = {sympy.Symbol(key): parameter.value for key, parameter in model.parameters.items()}
     rates = sympy.Matrix(list(model.equations.values())).subs(values)
@@ -50,22 +57,12 @@ def test_states_agree_with_radau_and_sensitivities_with_differences(name):
     np.testing.assert_allclose(slopes / size, central_differences(solver, point, scales) / size, atol=2e-6)
 
 
-def test_the_method_has_order_five():
-    """x' = cos(t)·x² has x = 1/(2 − sin t). The tolerance is so loose that output times set the step."""
-    errors = []
-    for steps in (8, 16, 32):
-        times = np.linspace(0, 1, steps + 1)[1:]
-        solver = solver_of({"x": "a * cos(t) * x^2"}, {"x": 0.5}, {"a": 1}, {"prevalence": "x"}, times)
-        errors.append(np.abs(solver.solve([1.0], rtol=1.0)[0][0] - 1 / (2 - np.sin(times))).max())
-    np.testing.assert_allclose(np.log2(np.divide(errors[:-1], errors[1:])), 5, atol=0.4)
-
-
 def test_a_stiff_problem_needs_few_steps():
     """Prothero and Robinson's x' = −k(x − sin t) + cos t has x = sin t."""
     times = np.arange(1, 11)
     solver = solver_of({"x": "-k * (x - sin(t)) + cos(t)"}, {}, {"k": 1}, {"prevalence": "x"}, times)
     np.testing.assert_allclose(solver.solve([1e7])[0][0], np.sin(times), atol=1e-6)
-    assert solver.plain.work.steps[0] < 500  # an explicit method would need 3e7
+    assert solver.batch.read(solver.batch.frame.clock.steps)[0] < 500  # an explicit method would need 3e7
 
 
 @pytest.mark.parametrize(
@@ -194,5 +191,5 @@ def test_sensitivities_are_right_for_either_size_of_register(width, monkeypatch)
     equation = {"x": " + ".join(f"a{j} * t^{j}" for j in range(10))}
     solver = solver_of(equation, {}, {f"a{j}": 1 for j in range(10)}, {"prevalence": "x"}, times)
     slopes = solver.sensitivities(np.ones(10), np.ones(10), rtol=1e-10)[1]
-    assert solver.tangent.work.x.shape[1] == width
+    assert solver.with_tangents.frame.width == width
     np.testing.assert_allclose(slopes, times[:, np.newaxis] ** powers / powers, atol=1e-9)

@@ -20,6 +20,10 @@ _TINY = 1e-100  # stands in for a zero base of a fractional power, whose derivat
 _ON_FLOATS: dict[str, Callable[..., Any]] = {
     **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg")},
     "choose": lambda test, nonnegative, otherwise: np.where(test >= 0, nonnegative, otherwise),
+    "max": lambda a, b: np.where(a > b, a, b),
+    "min": lambda a, b: np.where(a < b, a, b),
+    "abs": np.abs,
+    "largest_lane": lambda value: value,
     "reciprocal": np.reciprocal,
     "pow": np.power,
     **{name: getattr(np, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh")},
@@ -33,6 +37,7 @@ class Graph:
         self._nodes: dict[tuple[Any, ...], Node] = {}
 
     def node(self, operation: str, *arguments: Any) -> "Node":
+        """The node for an operation, which is made if it is new."""
         key = (operation, *arguments)
         if key not in self._nodes:
             self._nodes[key] = Node(self, len(self._nodes), operation, arguments)
@@ -44,6 +49,8 @@ class Graph:
 
 
 class Node:
+    """One operation and its arguments. Its `index` is greater than theirs."""
+
     __slots__ = ("arguments", "graph", "index", "operation")
 
     def __init__(self, graph: Graph, index: int, operation: str, arguments: tuple[Any, ...]) -> None:
@@ -80,33 +87,56 @@ class Node:
 
 
 def apply(function: str, *arguments: Value) -> Value:
+    """A function by its name, such as "exp": recorded if any argument is a node, and otherwise computed."""
     for argument in arguments:
         if isinstance(argument, Node):
             return argument.graph.node(function, *arguments)
     with np.errstate(all="ignore"):
-        return float(_ON_FLOATS[function](*np.array(arguments)))
+        return float(_ON_FLOATS[function](*np.array(arguments, dtype=float)))
 
 
 def choose(test: Value, nonnegative: Value, otherwise: Value) -> Value:
+    """One of two values, by the sign of `test`. A test that is NaN chooses `otherwise`."""
     if not isinstance(test, Node):
         return nonnegative if test >= 0 else otherwise
     return otherwise if nonnegative == otherwise else test.graph.node("choose", test, nonnegative, otherwise)
 
 
 def maximum(a: Value, b: Value) -> Value:
-    return choose(a - b, a, b)
+    """The greater value; `b` if either is NaN."""
+    return apply("max", a, b)
 
 
 def minimum(a: Value, b: Value) -> Value:
-    return choose(a - b, b, a)
+    """The lesser value; `b` if either is NaN."""
+    return apply("min", a, b)
 
 
 def absolute(a: Value) -> Value:
-    return choose(a, a, -a)
+    """The size of a value, without its sign."""
+    return apply("abs", a)
 
 
 def total(terms: Iterable[Value]) -> Value:
+    """The sum of the terms, added in order."""
     return reduce(operator.add, terms, 0.0)
+
+
+def largest(values: Sequence[Value]) -> Value:
+    """The greatest of the values, or 0 if there are none. Comparing them in pairs keeps the chain short."""
+    if len(values) < 2:
+        return values[0] if values else 0.0
+    return maximum(largest(values[: len(values) // 2]), largest(values[len(values) // 2 :]))
+
+
+def at_least(a: Value, b: Value) -> Value:
+    """A flag: 1 where a ≥ b, and otherwise 0."""
+    return choose(a - b, 1.0, 0.0)
+
+
+def where(flag: Value, raised: Value, otherwise: Value) -> Value:
+    """One of two values, by a flag that is 1 or 0."""
+    return choose(flag - 0.5, raised, otherwise)
 
 
 def translate(expressions: Iterable[sympy.Expr], bindings: Mapping[sympy.Expr, Value]) -> list[Value]:
@@ -169,8 +199,35 @@ def ancestors(values: Iterable[Value]) -> list[Node]:
     return sorted(found, key=lambda node: node.index)
 
 
+def loads_in(values: Iterable[Value]) -> list[Node]:
+    """The inputs that the values need."""
+    return [node for node in ancestors(values) if node.operation == "load"]
+
+
+def hoist(
+    values: Sequence[Value], varies: Callable[[Node], bool], keep: Callable[[Node], Value]
+) -> list[Value]:
+    """The same values, with their steady parts taken out to be computed beforehand.
+
+    A part is steady if it reads no input that `varies`. Each largest such part is handed to `keep`, and
+    replaced by what that returns, which is normally a row of memory.
+    """
+    rebuilt: dict[Node, Value] = {}
+
+    def visit(value: Value) -> Value:
+        return value if not isinstance(value, Node) else rebuilt[value] if value in rebuilt else keep(value)
+
+    for node in ancestors(values):
+        if node.operation == "load":
+            if varies(node):
+                rebuilt[node] = node
+        elif any(argument in rebuilt for argument in node.arguments):
+            rebuilt[node] = node.graph.node(node.operation, *map(visit, node.arguments))
+    return list(map(visit, values))
+
+
 def evaluate(values: Sequence[Value], inputs: Mapping[Value, Any]) -> list[Any]:
-    """With NumPy, for inputs that are numbers or arrays."""
+    """Compute the values with NumPy, from inputs that are numbers or arrays."""
     known = dict(inputs)
     with np.errstate(all="ignore"):
         for node in ancestors(values):
@@ -188,6 +245,18 @@ def tangents(values: Sequence[Value], *seeds: tuple[Sequence[Value], Sequence[Va
     return [tangent.get(value, 0.0) for value in values]
 
 
+def jacobian(values: Sequence[Value], inputs: Sequence[Value]) -> list[dict[int, Value]]:
+    """For each value, its derivatives by the position of the input, without those that are always zero."""
+    rows: dict[Value, dict[int, Value]] = {x: {j: 1.0} for j, x in enumerate(inputs)}
+    for node in ancestors(values):
+        if node.operation != "load":
+            parts = [rows.get(argument, {}) for argument in node.arguments]
+            columns = sorted(set().union(*parts))
+            slopes = {j: _chain_rule(node, [part.get(j, 0.0) for part in parts]) for j in columns}
+            rows[node] = {j: slope for j, slope in slopes.items() if slope != 0}
+    return [rows.get(value, {}) for value in values]
+
+
 def _chain_rule(node: Node, d: list[Value]) -> Value:
     x, y = node.arguments[0], node.arguments[-1]
     match node.operation:
@@ -201,6 +270,12 @@ def _chain_rule(node: Node, d: list[Value]) -> Value:
             return d[0] * y + x * d[1]
         case "choose":
             return choose(x, d[1], d[2])
+        case "max":
+            return choose(x - y, d[0], d[1])
+        case "min":
+            return choose(x - y, d[1], d[0])
+        case "abs":
+            return choose(x, d[0], -d[0])
         case "reciprocal":
             return -(node * node) * d[0]
         case "pow":

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any, ParamSpec, TypeVar
 
 import numba
@@ -24,18 +25,35 @@ def _njit(function: Callable[..., Any], **options: bool) -> Any:
     source_of(function)
     # Compiled code allocates nothing, so it can do without the runtime that counts references to arrays.
     compiler: Any = numba.njit
-    return compiler(function, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)
+    return compiler(function, error_model="numpy", _nrt=False, **{"no_cfunc_wrapper": True, **options})
 
 
 def entry_point(function: Callable[P, R]) -> Callable[P, R]:
-    """Compiled with all that it calls, kept on disk, and callable from Python."""
+    """Compile a function with all that it calls, keep it on disk, and let Python call it."""
     dispatcher = _njit(function)
     dispatcher._cache = ContentCache(function)
     return dispatcher
 
 
+def c_function(function: Callable[..., None]) -> Callable[..., int]:
+    """Compile a function on its own, for `call`. The result maps Numba's argument types to its address.
+
+    Its callers then hold no copy of it, so they compile sooner and need not be compiled again if it changes.
+    """
+    dispatcher = _njit(function, no_cfunc_wrapper=False, no_cpython_wrapper=True)
+    dispatcher._cache = ContentCache(function)
+
+    @cache
+    def address(*types: Any) -> int:
+        dispatcher.compile(types)
+        result = dispatcher.overloads[types]
+        return int(result.library.get_pointer_to_function(result.fndesc.llvm_cfunc_wrapper_name))
+
+    return address
+
+
 def subroutine(function: Callable[P, R]) -> Callable[P, R]:
-    """For calls from compiled code only."""
+    """Compile a function for calls from compiled code only."""
     return _njit(function, no_cpython_wrapper=True)
 
 
@@ -45,29 +63,48 @@ def compiled(function: Callable[P, R]) -> Callable[P, R]:
 
 
 @intrinsic
-def _call(typing: Any, address: Any, arrays: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        pointers = [
-            context.make_array(kind)(context, builder, builder.extract_value(arguments[1], position)).data
-            for position, kind in enumerate(arrays)
-        ]
-        kernel = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])
-        builder.call(builder.inttoptr(arguments[0], kernel.as_pointer()), pointers)
+def _call(typing: Any, address: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        passed = []
+        for position, kind in enumerate(arguments):
+            value = builder.extract_value(values[1], position)
+            is_array = isinstance(kind, numba.types.Array)
+            passed.append(context.make_array(kind)(context, builder, value).data if is_array else value)
+        kernel = ir.FunctionType(ir.VoidType(), [value.type for value in passed])
+        builder.call(builder.inttoptr(values[0], kernel.as_pointer()), passed)
 
-    return numba.void(address, arrays), generate
+    return numba.void(address, arguments), generate
 
 
-call: Any = _call  # call(address, (a, b, …)) runs a kernel on those arrays
+call: Any = _call  # call(address, (a, b, …)) runs a kernel; an array is passed as the address of its data
+
+
+def viewer(kind: Any) -> Any:
+    """A function for compiled code that views an address as this Numba pointer or record type."""
+
+    def view(typing: Any, address: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.inttoptr(values[0], context.get_value_type(kind))
+
+        return kind(numba.int64), generate
+
+    return intrinsic(view)
+
+
+doubles = viewer(numba.types.CPointer(numba.float64))
+integers = viewer(numba.types.CPointer(numba.int64))
 
 
 @compiled
 def fill(target: Array, value: float) -> None:
+    """Set every element of an array."""
     for i in range(target.size):
         target.flat[i] = value
 
 
 @compiled
 def copy(source: Array, target: Array) -> None:
+    """Copy an array into the first elements of another."""
     for i in range(source.size):
         target.flat[i] = source.flat[i]
 

@@ -66,7 +66,7 @@ def _ingredients(function: Callable[..., Any], seen: set[Any]) -> Iterator[str]:
 
 def _layout(kind: Any) -> str:
     """A Numba type, with the names of its fields, which its own name leaves out."""
-    if isinstance(kind, numba.types.BaseNamedTuple):
+    if hasattr(kind, "fields") and hasattr(kind, "instance_class"):
         fields = [f"{name}: {_layout(each)}" for name, each in zip(kind.fields, kind, strict=True)]
         return f"{kind.instance_class.__module__}.{kind.instance_class.__name__}{fields}"
     return str(kind)

@@ -11,10 +11,9 @@ from typing import NamedTuple
 
 from identiflow.engine import LANES
 from identiflow.engine.box_qp import BoxQP, slope_at, solve_box_qp
+from identiflow.engine.failures import SOLVED
 from identiflow.engine.integrator import (
-    SOLVED,
     Integrator,
-    central_differences,
     differentiate,
     integrate,
     spread,
@@ -157,14 +156,12 @@ def _add(matrix: Array, target: Array) -> None:
 @subroutine
 def _linearise(fit: Fit, rtol: float) -> float:
     """Set up the Gauss–Newton model at u. Returns the merit that trials must beat, or NaN."""
-    plain, tangent, data, s, penalty = fit
+    _, tangent, data, s, penalty = fit
     w, n, rows = tangent.work, len(s.u), len(tangent.work.values)
     for j in range(n):
         s.stretch[j] = math.exp(s.u[j])
         s.theta[j] = s.stretch[j] - s.offset[j]
     differentiate(tangent, s.theta, s.stretch, rtol)
-    if not s.exact_sensitivities:
-        central_differences(plain, s.theta, s.stretch, rtol, w.slopes)
     if w.status[0] != SOLVED:
         return math.nan
     for i in range(rows):

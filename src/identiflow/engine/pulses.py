@@ -3,47 +3,97 @@
 Error control only sees the times that it samples. Bursts that are `Switch`es have stops of their own.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import sympy
 
-from identiflow.engine.graph import Graph, evaluate, translate
+from identiflow.engine.graph import Graph, Node, Value, ancestors, evaluate, hoist, loads_in, translate
 from identiflow.engine.jit import Array
-from identiflow.engine.system import System, bind_parameters
+from identiflow.engine.system import System
+from identiflow.engine.variables import KNOWN
 from identiflow.model.expressions import TIME
+from identiflow.model.trees import names_used
 
 _TIMES = 40_001  # so a burst may be as short as a ten-thousandth of the span
 _PARAMETER_SETS = 8
 
 
 def longest_step(system: System, start: float, end: float) -> float:
-    """Half the shortest burst, over a sample of the parameters' ranges."""
-    parts = set().union(
-        *(rate.atoms(sympy.Heaviside, sympy.Max, sympy.Min, sympy.exp) for rate in system.rates)
+    """Half the shortest burst at any site, over a sample of the parameters' ranges."""
+    if not any(TIME.name in names_used(rate) for rate in system.rates):
+        return np.inf
+    variables, graph = system.variables, Graph()
+    time, *rows = graph.array("given", 1 + len(variables.names))
+    changing = [*system.states, *map(sympy.Symbol, system.inputs), *(each.step for each in system.switches)]
+    bindings: dict[sympy.Expr, Value] = {sympy.Symbol(name): v for name, v in variables.literals.items()}
+    bindings |= zip([TIME, *map(sympy.Symbol, variables.names)], [time, *rows], strict=True)
+    bindings |= zip(changing, graph.array("changing", len(changing)), strict=True)
+    parts: dict[Node, Value] = {}
+    hoist(
+        translate(system.rates, bindings),
+        lambda row: row.arguments[0] == "changing",
+        lambda n: parts.setdefault(n, n),
     )
-    parts -= {switch.step for switch in system.switches}
-    forcings = [part for part in parts if part.has(TIME) and not part.free_symbols & set(system.states)]
-    if not forcings or end <= start:
+    forcings = [part for part in parts if time in loads_in([part])]
+    if not forcings:
         return np.inf
 
-    graph, times = Graph(), np.linspace(start, end, _TIMES)
-    time, *symbols = graph.array("inputs", 1 + len(system.estimated))
-    bindings = bind_parameters(system.model, system.estimated, symbols) | {TIME: time}
-    parameters = [system.model.parameters[name] for name in system.estimated]
-    lower, upper = np.array([each.range or (each.value, each.value) for each in parameters], dtype=float).T
-    shortest = np.inf
-    for point in np.random.default_rng(0).uniform(lower, upper, (_PARAMETER_SETS, len(lower))):
-        inputs = dict(zip([time, *symbols], [times, *point], strict=True))
-        for forcing in forcings:
-            arguments = np.broadcast_arrays(times, *evaluate(translate(forcing.args, bindings), inputs))[1:]
-            flips = np.flatnonzero(np.diff(_regime(forcing, np.array(arguments))))
-            shortest = min(shortest, np.diff(flips).min(initial=_TIMES) / (_TIMES - 1))
-    return (end - start) * max(shortest / 2, 2 / _TIMES)
+    ranges = np.array(
+        [[_range(system, site, i) for i in range(len(rows))] for site in range(len(variables.columns))]
+    )
+    read = loads_in(forcings)
+    used = [i for i, row in enumerate(rows) if row in read]
+    start -= _longest_head_start(system, ranges, start)
+    times, signs = np.linspace(start, end, _TIMES), list(_signs(forcings))
+    shortest, rng = _TIMES, np.random.default_rng(0)
+    for lower, upper in {each.tobytes(): each.T for each in ranges[:, used]}.values():
+        for point in rng.uniform(lower, upper, (_PARAMETER_SETS if (lower < upper).any() else 1, len(used))):
+            given = {time: times, **{rows[i]: value for i, value in zip(used, point, strict=True)}}
+            for (kind, _), curve in zip(signs, evaluate([value for _, value in signs], given), strict=True):
+                shortest = min(shortest, _shortest_burst(kind, np.broadcast_to(curve, times.shape)))
+    return (end - start) * max(shortest / 2, 2) / (_TIMES - 1) if end > start else np.inf
 
 
-def _regime(forcing: sympy.Expr, arguments: Array) -> np.ndarray:
-    """A label for each time, which changes where a burst begins or ends."""
-    if isinstance(forcing, sympy.Heaviside):
-        return arguments[0] >= 0
-    if isinstance(forcing, sympy.exp):  # a bell curve, within two standard deviations of its peak
-        return arguments[0] >= arguments[0].max() - 2
-    return arguments.argmax(axis=0) if isinstance(forcing, sympy.Max) else arguments.argmin(axis=0)
+def _range(system: System, site: int, index: int) -> tuple[float, float]:
+    variables = system.variables
+    if variables.columns[site, index] == KNOWN:
+        return variables.constants[site, index], variables.constants[site, index]
+    parameter = system.model.parameters.get(variables.names[index])
+    typical = 1.0 if parameter is None or parameter.value is None else parameter.value
+    return (parameter and parameter.range) or (typical, typical)
+
+
+def _longest_head_start(system: System, ranges: Array, start: float) -> float:
+    """How long before `start` a run can begin, judged at the two ends of all ranges."""
+    variables = system.variables
+    literals = {sympy.Symbol(name): value for name, value in variables.literals.items()}
+    symbols = list(map(sympy.Symbol, variables.names))
+    times = [
+        translate([system.initial_time], literals | dict(zip(symbols, point.tolist(), strict=True)))[0]
+        for site in ranges
+        for point in site.T
+    ]
+    return max([0.0, *(start - time for time in times if isinstance(time, float) and np.isfinite(time))])
+
+
+def _signs(forcings: list[Node]) -> Iterator[tuple[str, Value]]:
+    """The curves in which a burst would show, each with the way to read it."""
+    yield from (("height", forcing) for forcing in forcings)
+    for node in ancestors(forcings):
+        if node.operation in ("max", "min"):
+            yield "sign", node.arguments[0] - node.arguments[1]
+        elif node.operation in ("choose", "abs", "tanh"):
+            yield "sign", node.arguments[0]
+        elif node.operation == "exp":
+            yield "bell", node.arguments[0]
+
+
+def _shortest_burst(kind: str, curve: Array) -> int:
+    """The fewest samples between two crossings: of zero, of half the height, or of a bell curve's 2 sd."""
+    with np.errstate(all="ignore"):
+        low, high = curve.min(), curve.max()
+        if not high - low > 1e-9 * abs(high):  # constant, but for rounding
+            return _TIMES
+        level = {"sign": 0.0, "height": (low + high) / 2, "bell": high - 2}[kind]
+    return int(np.diff(np.flatnonzero(np.diff(curve >= level))).min(initial=_TIMES))

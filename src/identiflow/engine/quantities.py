@@ -13,7 +13,7 @@ from identiflow.engine import LANES
 from identiflow.engine.graph import Graph, choose, tangents, translate
 from identiflow.engine.jit import Array, lanes
 from identiflow.engine.machine_code import Kernel, compile_kernels
-from identiflow.engine.system import bind_parameters
+from identiflow.engine.variables import bind_parameters
 from identiflow.model.model import Model
 
 
@@ -66,6 +66,7 @@ class Formulas:
         return rows[:, : self._count], rows[:, self._count :]
 
     def evaluate(self, points: Array, directions: Array) -> tuple[Array, Array]:
+        """Like `evaluate_all`, for the first expression alone."""
         values, slopes = self.evaluate_all(points, directions)
         return values[:, 0], slopes[:, 0]
 
@@ -84,7 +85,8 @@ class PythonQuantity(ABC):
         self.kernel = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
     @abstractmethod
-    def evaluate(self, points: Array, directions: Array) -> tuple[Array, Array]: ...
+    def evaluate(self, points: Array, directions: Array) -> tuple[Array, Array]:
+        """For each row of `points`, the value and its derivative along the same row of `directions`."""
 
 
 class SpectralRadius(PythonQuantity):
@@ -106,6 +108,7 @@ class SpectralRadius(PythonQuantity):
         self.varies = self._entries.varies
 
     def evaluate(self, points: Array, directions: Array) -> tuple[Array, Array]:
+        """For each row of `points`, the value and its derivative along the same row of `directions`."""
         results = [
             self._radius(*matrices)
             for offset in range(0, len(points), 256)  # in slices, as the entries of all would fill the memory

@@ -1,139 +1,178 @@
-"""A model compiled for given observations: parameter values in, predictions out."""
+"""A model compiled for given sites and observations: parameter values in, predictions out."""
 
+import ctypes
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from identiflow.engine import LANES
-from identiflow.engine.integrator import (
-    Integrator,
-    Schedule,
-    Workspace,
-    central_differences,
-    differentiate,
-    integrate_many,
-)
+from identiflow.engine.driver import driver_address
+from identiflow.engine.failures import FAILURES, REMEDIES
+from identiflow.engine.integrator import Integrator, Workspace, integrate_rows
 from identiflow.engine.jit import Array, Indices, lanes
-from identiflow.engine.kernels import StepKernels, addresses
-from identiflow.engine.machine_code import MachineCode, compile_kernels, native_lanes
+from identiflow.engine.machine_code import native_lanes
+from identiflow.engine.program import Program, SiteRun
 from identiflow.engine.pulses import longest_step
-from identiflow.engine.rodas import STAGES, nodes
+from identiflow.engine.schedule import Request, Schedule
 from identiflow.engine.system import System
-from identiflow.model.model import Model, Observable
+from identiflow.model.conditions import Conditions
+from identiflow.model.model import Model
+
+__all__ = ["FAILURES", "REMEDIES", "RTOL", "Request", "SiteBlock", "Solver"]
 
 RTOL = 1e-7
-STEP_BUDGET = 50_000  # beyond those that the output times force
-FAILURES = ("", "took too many steps", "blew up")  # by status
+
+_LONE_SOLVES = 100  # before code for a single lane is worth compiling; its results are the same to the bit
+_DIFFERENCE = 1e-5
+_NO_SCALES, _NO_SLOPES = np.zeros(0), np.zeros((0, 0))
 
 
 @dataclass(frozen=True)
-class Request:
-    """An observable at some times. Incidence is integrated from `since` to each time."""
+class SiteBlock:
+    """A site's rows of a result, and the columns of a point that they depend on."""
 
-    observable: Observable
-    times: Array
-    since: Array
+    rows: slice
+    columns: Indices
 
 
 class Solver:
-    """Results hold the rows of all requests, end to end."""
+    """Solves one model at several sites. Results hold the rows of all requests, site after site.
+
+    A *point* holds the `estimated` parameters. Each site takes from it those that its aliases name, and the
+    shared ones. A parameter that no equation uses has sensitivities of zero.
+    """
 
     def __init__(
-        self, model: Model, estimated: Sequence[str], start: float, requests: Sequence[Request]
+        self, model: Model, estimated: Sequence[str], sites: Sequence[tuple[Conditions, Sequence[Request]]]
     ) -> None:
-        self.system = System.of(model, estimated, [each.observable for each in requests])
-        self._schedule = _schedule(self.system, start, requests)
-        self._code: list[MachineCode] = []  # keeps the kernels' addresses valid
-
-    @cached_property
-    def plain(self) -> Integrator:
-        return self._integrator(0, LANES)
-
-    @cached_property
-    def tangent(self) -> Integrator:
-        """Every lane repeats the solve itself, so vectors longer than a register would only add work."""
-        return self._integrator(math.ceil(len(self.system.estimated) / native_lanes()), native_lanes())
+        outputs = [request.observable for _, requests in sites for request in requests]
+        self.system = system = System.of(model, estimated, outputs, [site for site, _ in sites])
+        schedules = [Schedule.of(system, site, requests) for site, requests in sites]
+        longest = longest_step(
+            system, min(s.times[0] for s in schedules), max(s.times[-1] for s in schedules)
+        )
+        self._sites = [
+            SiteRun(schedule, site.equilibrate is not None, longest)
+            for schedule, (site, _) in zip(schedules, sites, strict=True)
+        ]
+        edges = np.cumsum([0, *(len(schedule.output) for schedule in schedules)]).tolist()
+        self.blocks = tuple(
+            SiteBlock(slice(*edges[i : i + 2]), system.variables.columns_at(i)) for i in range(len(sites))
+        )
+        self.row_count: int = edges[-1]
+        self._driver, self._lone_solves = driver_address(), 0
 
     def solve(self, parameters: Array, rtol: float = RTOL) -> tuple[Array, Indices]:
-        """Values and status for each row of `parameters`. A failed solve gives NaN, and spares the others."""
-        parameters = self._checked(np.atleast_2d(parameters))
-        values = np.empty((len(parameters), len(self._schedule.output)))
-        status = np.empty(len(parameters), dtype=np.int64)
-        integrate_many(self.plain, parameters, rtol, values, status)
+        """Values by point and row, and each point's status, for one point or for a row of them each.
+
+        A point that fails at any site gives NaN in all its rows, and spares the other points.
+        """
+        points = self._checked(parameters)
+        self._lone_solves += len(points) == 1
+        program = self.single if len(points) == 1 and self._lone_solves > _LONE_SOLVES else self.batch
+        values, status = np.empty((len(points), self.row_count)), np.empty(len(points), np.int64)
+        integrate_rows(self._driver, program.address, points, _NO_SCALES, rtol, values, _NO_SLOPES, status)
         return values, status
 
     def sensitivities(self, parameters: Array, scales: Array, rtol: float = RTOL) -> tuple[Array, Array]:
-        """The values, and their derivatives by each parameter times its scale, a typical size of it."""
-        parameters, scales, work = self._checked(parameters), self._checked(scales), self.tangent.work
-        differentiate(self.tangent, parameters, scales, rtol)
-        if self.system.has_hidden_jumps:
-            central_differences(self.plain, parameters, scales, rtol, work.slopes)
-        return work.values[:, 0].copy(), work.slopes[:, : len(parameters)].copy()
+        """The values at a point, and their derivatives by row and parameter, times the parameters' `scales`.
 
-    def _integrator(self, blocks: int, width: int) -> Integrator:
-        kernels = StepKernels(self.system, blocks, width)
-        self._code.append(compile_kernels(kernels.all(), width))
-        return Integrator(addresses(self._code[-1]), self._schedule, _workspace(kernels, self._schedule))
+        A scale is a typical size of its parameter. Both results are NaN if the solve fails.
+        """
+        values, slopes, status = self._differentiate(
+            self._checked(parameters)[:1], self._checked(scales)[0], rtol
+        )
+        if status:
+            slopes[:] = np.nan
+        return values, slopes
+
+    @cached_property
+    def plain(self) -> Integrator:
+        """For compiled code to solve for a point in each lane."""
+        return Integrator(self._driver, self.batch.address, self._workspace(LANES))
+
+    @cached_property
+    def tangent(self) -> Integrator:
+        """For compiled code to solve for one point with its sensitivities."""
+        work = self._workspace(1)
+        if not self.system.has_hidden_jumps:
+            return Integrator(self._driver, self.with_tangents.address, work)
+
+        def drive(*arguments: float) -> None:
+            point, rtol = work.p.reshape(1, -1), arguments[5]
+            work.values[:, 0], work.slopes[:], work.status[0] = self._differentiate(point, work.scales, rtol)
+
+        whole = ctypes.c_int64
+        self._callback = ctypes.CFUNCTYPE(None, *[whole] * 5, ctypes.c_double, *[whole] * 3)(drive)
+        return Integrator(ctypes.cast(self._callback, ctypes.c_void_p).value or 0, 0, work)
+
+    @cached_property
+    def batch(self) -> Program:
+        """The code for a point in each lane."""
+        return Program(self.system, self._sites, 0, LANES)
+
+    @cached_property
+    def single(self) -> Program:
+        """The code for one point."""
+        return Program(self.system, self._sites, 0, 1)
+
+    @cached_property
+    def with_tangents(self) -> Program:
+        """The code for sensitivities. Each lane repeats the solve, so vectors are only one register long."""
+        directions = max(len(block.columns) for block in self.blocks)
+        return Program(
+            self.system, self._sites, max(math.ceil(directions / native_lanes()), 1), native_lanes()
+        )
+
+    def _differentiate(self, point: Array, scales: Array, rtol: float) -> tuple[Array, Array, int]:
+        slopes = np.zeros((self.row_count, len(scales)))
+        if self.system.has_hidden_jumps:
+            return self._central_differences(point, scales, rtol, slopes)
+        values, status = np.empty((1, self.row_count)), np.empty(1, np.int64)
+        integrate_rows(self._driver, self.with_tangents.address, point, scales, rtol, values, slopes, status)
+        return values[0], slopes, status[0]
+
+    def _central_differences(
+        self, point: Array, scales: Array, rtol: float, slopes: Array
+    ) -> tuple[Array, Array, int]:
+        """For rates that jump at times unknown to the integrator, which exact tangents would miss."""
+        groups = self._groups
+        steps = _DIFFERENCE * scales * (groups == np.arange(groups.max(initial=0) + 1)[:, np.newaxis])
+        beside, ends = self.solve(np.vstack([point + steps, point - steps]), 0.01 * rtol)
+        rises = (beside[: len(steps)] - beside[len(steps) :]).T / (2 * _DIFFERENCE)
+        for block in self.blocks:
+            slopes[block.rows, block.columns] = rises[block.rows, groups[block.columns]]
+        values, status = self.solve(point, rtol)
+        return values[0], slopes, status[0] or ends.max()
+
+    @cached_property
+    def _groups(self) -> Indices:
+        """A group for each column, such that no site uses two of one group: they can be varied together."""
+        groups = np.full(len(self.system.estimated), -1)
+        for column in range(len(groups)):
+            taken = {
+                group for block in self.blocks if column in block.columns for group in groups[block.columns]
+            }
+            groups[column] = min(set(range(len(taken) + 1)) - taken)
+        return groups
+
+    def _workspace(self, width: int) -> Workspace:
+        rows, columns = self.row_count, len(self.system.estimated)
+        slopes = np.zeros((rows if width == 1 else 0, columns))
+        return Workspace(
+            lanes(columns, width=width),
+            np.zeros(columns),
+            lanes(rows, width=width),
+            slopes,
+            np.zeros(width, np.int64),
+        )
 
     def _checked(self, parameters: Array) -> Array:
         """Compiled code checks no bounds, and is compiled anew for another layout."""
-        if np.shape(parameters)[-1] != len(self.system.estimated):
+        points = np.array(parameters, dtype=float, order="C", ndmin=2)
+        if points.shape[1:] != (len(self.system.estimated),):
             raise ValueError(f"expected values of {self.system.estimated}, got shape {np.shape(parameters)}")
-        return np.array(parameters, dtype=float, order="C")
-
-
-def _schedule(system: System, start: float, requests: Sequence[Request]) -> Schedule:
-    opens = [each.since if each.observable.kind == "incidence" else each.times for each in requests]
-    moments = np.unique(np.concatenate([[start], *opens, *(each.times for each in requests)]))
-    # One row's end and the next one's opening may differ by rounding.
-    slack = 1e-12 * max(np.abs(moments).max(), 1.0)
-    if moments[0] < start - slack:
-        raise ValueError("an observation opens before the start")
-    moments = np.maximum(moments, start)
-    times = moments[np.concatenate([[True], np.diff(moments) > slack])]
-
-    def positions(some: Array) -> Indices:
-        return np.searchsorted(times, some + slack, side="right") - 1
-
-    return Schedule(
-        times=times,
-        output=np.repeat(np.arange(len(requests)), [len(each.times) for each in requests]),
-        first=np.concatenate([positions(since) + 1 for since in opens]),
-        last=np.concatenate([positions(each.times) for each in requests]),
-        step_budget=STEP_BUDGET + 10 * len(times),
-        longest_step=longest_step(system, start, times[-1]),
-    )
-
-
-def _workspace(kernels: StepKernels, schedule: Schedule) -> Workspace:
-    system = kernels.system
-    states, parameters, switches = len(system.states), len(system.estimated), len(system.switches)
-    times, outputs, rows = len(schedule.times), len(system.outputs), len(schedule.output)
-    blocks, parts, width = kernels.blocks, 1 + kernels.blocks, kernels.width
-    zeros = partial(lanes, width=width)
-    broadcast_nodes = zeros(*nodes().shape)
-    broadcast_nodes[...] = nodes()[..., np.newaxis]
-    return Workspace(
-        nodes=broadcast_nodes,
-        clock=zeros(len(kernels.clock)),
-        p=zeros(parameters),
-        dp=zeros(blocks, parameters),
-        x=zeros(parts * states),
-        y=zeros(parts * states),
-        carried=zeros(parts * states),
-        k=zeros(STAGES, parts * states),
-        switch_times=zeros(parts * switches),
-        out=zeros(times, parts * outputs),
-        shared=zeros(len(kernels.shared)),
-        verdict=zeros(2),
-        rates=zeros(2, states),
-        next_step=zeros(),
-        stop=zeros(),
-        steps=np.zeros(width, dtype=np.int64),
-        status=np.zeros(width, dtype=np.int64),
-        values=zeros(rows),
-        slopes=zeros(rows, blocks).reshape(rows, blocks * width),
-    )
+        return points

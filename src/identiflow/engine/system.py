@@ -1,23 +1,21 @@
-"""A model as the integrator sees it: a state vector, rates, outputs and switching times."""
+"""A model as the integrator sees it: states, rates, outputs, and the times at which something jumps."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, TypeAlias
 
 import sympy
 
-from identiflow.engine.graph import Value, translate
+from identiflow.engine.variables import Variables
+from identiflow.model.conditions import Conditions
 from identiflow.model.expressions import TIME
-from identiflow.model.model import Model, Observable
+from identiflow.model.model import Event, Model, Observable, TrajectoryQuantity
+from identiflow.model.trees import names_used
 
+Output: TypeAlias = Observable | TrajectoryQuantity
 
-def bind_parameters(
-    model: Model, estimated: Sequence[str], values: Sequence[Value]
-) -> dict[sympy.Expr, Value]:
-    """The estimated parameters take the given values, and the others their own."""
-    known = {name: parameter.value for name, parameter in model.parameters.items()}
-    merged = known | dict(zip(estimated, values, strict=True))
-    return {sympy.Symbol(name): value for name, value in merged.items() if value is not None}
+SUMMED = ("incidence", "total")  # the kinds of output that are integrals over a period
+PEAKS = ("peak", "peak_time")
 
 
 @dataclass(frozen=True)
@@ -31,64 +29,128 @@ class Switch:
 
 @dataclass(frozen=True)
 class System:
-    """The model's states, followed by one integral for each incidence or cumulative observable."""
+    """One set of equations for all sites, which differ only in the values of `variables` and inputs.
+
+    The states are the model's, and an integral for each output that needs one. They are ordered so that
+    loops can take the first `summed` (the integrals over periods) or `observed` (all that outputs read).
+    The engine's own symbols have a space in their names, which no model's can.
+    """
 
     model: Model
     estimated: tuple[str, ...]
-    states: tuple[sympy.Expr, ...]
+    variables: Variables
+    states: tuple[sympy.Symbol, ...]
     rates: tuple[sympy.Expr, ...]
     initial: tuple[sympy.Expr, ...]
-    outputs: tuple[sympy.Expr, ...]
-    restarted: tuple[int, ...]  # incidence integrals start anew at each output, to keep small counts exact
+    initial_time: sympy.Expr
+    summed: int
+    observed: int
+    outputs: Mapping[Output, sympy.Expr]
+    inputs: tuple[str, ...]
     switches: tuple[Switch, ...]
+    events: tuple[Event, ...]
+    thresholds: tuple[sympy.Expr, ...]  # the step functions of states in the rates, the innermost first
+    overrides: Mapping[str, sympy.Expr] | None  # of parameters while settling; None if no site equilibrates
     has_hidden_jumps: bool  # the rates jump at a time that moves with the parameters and is not a `Switch`
 
     @classmethod
-    def of(cls, model: Model, estimated: Sequence[str], observables: Sequence[Observable]) -> Self:
-        states = [sympy.Symbol(name) for name in model.states]
-        rates, initial = list(model.equations.values()), list(model.initial.values())
-        outputs, restarted = [], []
-        for observable in observables:
-            if observable.kind == "prevalence":
-                outputs.append(observable.expression)
-                continue
-            if observable.kind == "incidence":
-                restarted.append(len(states))
-            states.append(sympy.Dummy())
-            rates.append(observable.expression)
-            initial.append(observable.initial)
-            outputs.append(states[-1])
+    def of(
+        cls,
+        model: Model,
+        estimated: Sequence[str],
+        outputs: Iterable[Output],
+        sites: Sequence[Conditions] = (Conditions(),),
+    ) -> Self:
+        """The system that gives these outputs, for points that hold the `estimated` parameters."""
+        rates = {sympy.Symbol(name): rate for name, rate in model.equations.items()}
+        initial = {sympy.Symbol(name): value for name, value in model.initial.items()}
+        formulas: dict[Output, sympy.Expr] = {}
+        for output in dict.fromkeys(outputs):
+            formulas[output] = output.expression
+            if output.kind in (*SUMMED, "cumulative"):
+                formulas[output] = integral = sympy.Symbol(f"integral {len(rates)}")
+                rates[integral] = output.expression
+                initial[integral] = output.initial if output.kind == "cumulative" else sympy.S.Zero
+        summed = [formula for output, formula in formulas.items() if output.kind in SUMMED]
+        read = _names_in(formulas.values())
+        states = list(dict.fromkeys([*summed, *(state for state in rates if state.name in read), *rates]))
 
-        steps = sorted(set().union(*(each.atoms(sympy.Heaviside) for each in rates + outputs)), key=str)
-        switches = {step: switch for step in steps if (switch := _as_switch(step, set(states)))}
-        free = {sympy.Symbol(name) for name in estimated}
-        hidden = any(
-            step.free_symbols & set(states) or (step.has(TIME) and step.free_symbols & free)
-            for step in steps
-            if step not in switches
+        state_names, dynamics = {state.name for state in states}, [*rates.values(), *formulas.values()]
+        steps = _steps_in(dynamics)
+        switches = {step: each for step in steps if (each := _as_switch(step, {*state_names, *model.inputs}))}
+        jumps = [part for event in model.events for part in (event.time, *event.assignments.values())]
+        used = _names_in([*dynamics, *initial.values(), *jumps])
+        parameters = used - {*state_names, *model.inputs, TIME.name}
+
+        own: dict[str, list[float]] = {}
+        initial_time = _by_site("initial time", [site.initial_time for site in sites], own)
+        settled = [site.equilibrate or {} for site in sites]
+        overrides = {
+            name: _by_site(f"settled {name}", [each.get(name, sympy.Symbol(name)) for each in settled], own)
+            for name in sorted(parameters & set().union(*settled))
+        }
+        needed = [parameters | _names_in([s.head_start, *(s.equilibrate or {}).values()]) for s in sites]
+        variables = Variables.of(model, estimated, sites, needed, own)
+
+        free, clocks = set(variables.names[: variables.seeded]), {TIME.name, *model.inputs}
+        unplanned = [names_used(step) for step in steps if step not in switches]
+        return cls(
+            model=model,
+            estimated=tuple(estimated),
+            variables=variables,
+            states=tuple(states),
+            rates=tuple(rates[state] for state in states),
+            initial=tuple(initial[state] for state in states),
+            initial_time=initial_time,
+            summed=len(summed),
+            observed=len(state_names & read),
+            outputs=formulas,
+            inputs=tuple(name for name in model.inputs if name in used),
+            switches=tuple(switches.values()),
+            events=model.events,
+            thresholds=tuple(step for step in _steps_in(rates.values()) if names_used(step) & state_names),
+            overrides=overrides if any(site.equilibrate is not None for site in sites) else None,
+            has_hidden_jumps=any(
+                names & state_names or (names & clocks and names & free) for names in unplanned
+            ),
         )
-        vectors = map(tuple, (estimated, states, rates, initial, outputs, restarted, switches.values()))
-        return cls(model, *vectors, has_hidden_jumps=hidden)  # type: ignore[arg-type,misc]
-
-    def at_start(self, parameters: Sequence[Value]) -> tuple[list[Value], list[Value]]:
-        """The initial state and the switching times."""
-        bindings = bind_parameters(self.model, self.estimated, parameters)
-        return translate(self.initial, bindings), translate([s.time for s in self.switches], bindings)
-
-    def bind(
-        self, time: Value, passed: Sequence[Value], state: Sequence[Value], parameters: Sequence[Value]
-    ) -> dict[sympy.Expr, Value]:
-        """`passed` is 1 for each switch whose time has come, and else 0."""
-        flips = {s.step: on if s.rises else 1 - on for s, on in zip(self.switches, passed, strict=True)}
-        states = dict(zip(self.states, state, strict=True))
-        return bind_parameters(self.model, self.estimated, parameters) | states | flips | {TIME: time}
 
 
-def _as_switch(step: sympy.Expr, states: set[sympy.Expr]) -> Switch | None:
+def _names_in(expressions: Iterable[sympy.Expr]) -> set[str]:
+    return set().union(*(names_used(sympy.sympify(each)) for each in expressions))
+
+
+def _steps_in(expressions: Iterable[sympy.Expr]) -> list[sympy.Expr]:
+    """The step functions, each after those inside it. A shared part is visited once."""
+    visited: dict[sympy.Expr, None] = {}
+
+    def visit(expression: sympy.Expr) -> None:
+        if expression not in visited:
+            for part in expression.args:
+                visit(part)
+            visited[expression] = None
+
+    for expression in expressions:
+        visit(expression)
+    return [each for each in visited if isinstance(each, sympy.Heaviside)]
+
+
+def _as_switch(step: sympy.Expr, changing: set[str]) -> Switch | None:
     argument = step.args[0]
-    if not argument.has(TIME) or argument.free_symbols & states:
+    if TIME.name not in names_used(argument) or names_used(argument) & changing:
         return None
     slope = argument.diff(TIME)
     if not slope.is_number or slope == 0:
         return None
     return Switch(step, -argument.subs(TIME, 0) / slope, bool(slope > 0))
+
+
+def _by_site(label: str, expressions: Sequence[sympy.Expr], own: dict[str, list[float]]) -> sympy.Expr:
+    """One expression that equals each site's own, by way of new variables, which are added to `own`."""
+    numbers, forms = zip(*(sympy.sympify(each).as_coeff_Add() for each in expressions), strict=True)
+    own[label], terms = [float(number) for number in numbers], [sympy.Symbol(label)]
+    for index, form in enumerate(dict.fromkeys(forms)):
+        if form != 0:
+            own[f"{label} {index}"] = [float(each == form) for each in forms]
+            terms.append(sympy.Symbol(f"{label} {index}") * form)
+    return sympy.Add(*terms)

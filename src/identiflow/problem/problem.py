@@ -92,8 +92,7 @@ class Problem:
     def solver_for(self, requests: Sequence[Request], model: Model | None = None) -> Solver:
         """Make a solver for something else from the same points, perhaps by a variant of the model."""
         (site,) = self.sites.values()
-        local = site.with_constants(model or self.model)
-        return Solver(local, site.local_names(self.names), site.conditions.start, requests)
+        return Solver(model or self.model, self.names, [(site.conditions, requests)])
 
     @cached_property
     def fitter(self) -> Fitter:

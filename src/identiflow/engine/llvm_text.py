@@ -1,0 +1,266 @@
+"""Writes traced arithmetic as the text of an LLVM module, in which every value is a vector of lanes.
+
+Only operations, numbers and row positions are written: no name or text from a model file gets here.
+Multiply-adds are fused here and not by LLVM, so a lane's result is the same to the last bit at any width.
+"""
+
+import struct
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+from identiflow.engine.graph import Node, Value, ancestors
+
+ROWS_AT_ONCE = 4  # with a single lane, loops fill their vectors with neighbouring rows instead
+MOST_UNROLLED = 12  # or are written out, up to this many rows
+
+# LLVM's time grows faster than the length of a basic block, so long ones are cut into several.
+_BLOCK_LENGTH = 200
+
+Place: TypeAlias = tuple[str, int, int]  # an array, a row, and how far that moves with each repeat
+Part: TypeAlias = "Block | Routine"
+
+
+@dataclass(frozen=True)
+class Block:
+    """Assignments to rows, which are given as their "load" nodes. All read the values from before the block.
+
+    With `repeats` it is a loop. Each time, a row moves on by the stride in its node, or else by `stride`.
+    """
+
+    assignments: Mapping[Value, Value]
+    repeats: int = 1
+    stride: int = 0
+
+    @cached_property
+    def nodes(self) -> list[Node]:
+        """The operations and inputs that the assignments need, each after its arguments."""
+        return ancestors(self.assignments.values())
+
+    def place(self, row: Value) -> Place:
+        """Where a row is in the first repeat, and how it moves."""
+        assert isinstance(row, Node) and row.operation == "load"
+        array, position, stride, *_ = (*row.arguments, self.stride)
+        return array, position, stride
+
+
+@dataclass(frozen=True)
+class Routine:
+    """A function of arrays, which runs blocks and calls other routines of the same arrays, in order."""
+
+    name: str
+    parts: Sequence[Part]
+    arrays: tuple[str, ...] = ("frame", "other")
+
+
+def module_text(routines: Sequence[Routine], width: int) -> str:
+    """The routines and all that they call, for arrays whose rows have `width` lanes."""
+    writer, pending, written = _Writer(width), list(routines), set()
+    while pending:
+        if (routine := pending.pop()).name not in written:
+            written.add(routine.name)
+            writer.define(routine)
+            pending.extend(part for part in routine.parts if isinstance(part, Routine))
+    return "\n".join([*sorted(writer.declarations), *writer.lines])
+
+
+class _Writer:
+    def __init__(self, width: int) -> None:
+        self.lines: list[str] = []
+        self.declarations: set[str] = set()
+        self._width = width
+        self._size = width  # of the vectors being written, which is more where they span several rows
+        self._counter = ""  # of the loop being written
+        self._just_stored: dict[Place, str] = {}  # need not be loaded again
+
+    def define(self, routine: Routine) -> None:
+        arguments = ", ".join(f"ptr %{array}" for array in routine.arrays)
+        self.lines.append(f"define dso_local void @{routine.name}({arguments}) nounwind {{")
+        self._just_stored = {}
+        for part in routine.parts:
+            if isinstance(part, Routine):
+                self.lines.append(f"call void @{part.name}({arguments})")
+                self._just_stored = {}
+            elif part.repeats > (MOST_UNROLLED if self._width == 1 else 1):
+                self._loop(part)
+            elif part.assignments:
+                stored: dict[Place, str] = {}
+                for repeat in range(part.repeats):
+                    stored |= self._block(part, repeat)
+                    self._just_stored |= stored
+                self._just_stored = stored
+        self.lines += ["ret void", "}"]
+
+    def _loop(self, block: Block) -> None:
+        reads = [block.place(node)[2] for node in block.nodes if node.operation == "load"]
+        in_step = max(reads, default=0) <= 1 and all(block.place(row)[2] == 1 for row in block.assignments)
+        rows = ROWS_AT_ONCE if self._width == 1 and in_step and block.repeats % ROWS_AT_ONCE == 0 else 1
+        loop = f"loop{len(self.lines)}"
+        self._size, self._counter, self._just_stored = self._width * rows, f"%{loop}.done", {}
+        self.lines += [f"br label %{loop}.before", f"{loop}.before:", f"br label %{loop}", f"{loop}:"]
+        self.lines.append(f"%{loop}.done = phi i64 [0, %{loop}.before], [%{loop}.next, %{loop}.end]")
+        self._block(block, None)
+        self.lines += [
+            f"br label %{loop}.end",
+            f"{loop}.end:",
+            f"%{loop}.next = add i64 %{loop}.done, {rows}",
+        ]
+        more = self._emit(f"icmp ult i64 %{loop}.next, {block.repeats}")
+        self.lines += [f"br i1 {more}, label %{loop}, label %{loop}.after", f"{loop}.after:"]
+        self._size = self._width
+
+    def _block(self, block: Block, repeat: int | None) -> dict[Place, str]:
+        """Inputs are loaded anew for each use, and outputs stored at once, so neither holds a register."""
+        names: dict[Node, str] = {}
+        stored: dict[Place, str] = {}
+        known = dict(self._just_stored)
+
+        def place(row: Value) -> Place:
+            array, position, stride = block.place(row)
+            return (array, position, stride) if repeat is None else (array, position + repeat * stride, 0)
+
+        def operand(value: Value) -> str:
+            if not isinstance(value, Node):
+                return self._constant(value)
+            if value.operation == "load":
+                return known.get(place(value)) or self._load(place(value))
+            return names[value]
+
+        def store(name: str, target: Place) -> None:
+            if target in read and target not in known:
+                known[target] = self._load(target)
+            self.lines.append(f"store {self._type} {name}, ptr {self._address(target)}, align 8")
+            stored[target] = name
+
+        read = {place(node) for node in block.nodes if node.operation == "load"}
+        targets: defaultdict[Value, list[Place]] = defaultdict(list)
+        for row, value in block.assignments.items():
+            if value is not row:
+                targets[value].append(place(row))
+        for count, (node, operation, arguments) in enumerate(_instructions(block), start=1):
+            names[node] = self._operation(operation, [operand(argument) for argument in arguments])
+            for target in targets.pop(node, ()):
+                store(names[node], target)
+            if count % _BLOCK_LENGTH == 0 and len(block.nodes) > 5 * _BLOCK_LENGTH:
+                label = f"cut{len(self.lines)}"  # a plain branch would be merged away again
+                self.lines += [f'callbr void asm sideeffect "", ""() to label %{label} []', f"{label}:"]
+        for value, places in targets.items():  # constants and copies
+            for target in places:
+                store(operand(value), target)
+        return stored
+
+    def _operation(self, operation: str, operands: list[str]) -> str:
+        vector, first = self._type, operands[0]
+        match operation:
+            case "add" | "sub" | "mul" | "neg":
+                return self._emit(f"f{operation} {vector} {', '.join(operands)}")
+            case "reciprocal":
+                return self._emit(f"fdiv {vector} {self._constant(1.0)}, {first}")
+            case "fused_add" | "fused_sub" | "sub_fused":  # a·b + c, a·b − c, c − a·b
+                if operation != "fused_add":
+                    negated = 2 if operation == "fused_sub" else 0
+                    operands[negated] = self._operation("neg", [operands[negated]])
+                return self._operation("fmuladd", operands)
+            case "at_least":
+                return self._select("oge", *operands)
+            case "max" | "min":
+                return self._select("ogt" if operation == "max" else "olt", *operands, *operands)
+            case "largest_lane":
+                return (
+                    first
+                    if self._size == 1
+                    else self._splat(self._call("vector.reduce.fmax", "double", [first]))
+                )
+            case "rough_growth":
+                return self._rough_growth(first)
+        return self._call("fabs" if operation == "abs" else operation, vector, operands)
+
+    def _rough_growth(self, value: str) -> str:
+        """About x^(−3/16), and continuous: the bits of a positive double are nearly its logarithm."""
+        whole, one = self._vector("i64"), 1023 << 52
+        bits = self._emit(f"bitcast {self._type} {value} to {whole}")
+        quarter, sixteenth = (self._emit(f"lshr {whole} {bits}, {self._each(n, 'i64')}") for n in (2, 4))
+        scaled = self._emit(f"sub {whole} {sixteenth}, {quarter}")
+        result = self._emit(f"add {whole} {scaled}, {self._each(one + 3 * one // 16, 'i64')}")
+        return self._emit(f"bitcast {whole} {result} to {self._type}")
+
+    def _select(self, relation: str, left: str, right: str, chosen: str, otherwise: str) -> str:
+        test = self._emit(f"fcmp {relation} {self._type} {left}, {right}")
+        return self._emit(
+            f"select {self._vector('i1')} {test}, {self._type} {chosen}, {self._type} {otherwise}"
+        )
+
+    def _call(self, function: str, result: str, operands: list[str]) -> str:
+        name = f"@llvm.{function}.{f'v{self._size}' if self._size > 1 else ''}f64"
+        self.declarations.add(f"declare {result} {name}({', '.join([self._type] * len(operands))})")
+        return self._emit(f"call {result} {name}({', '.join(f'{self._type} {each}' for each in operands)})")
+
+    def _load(self, place: Place) -> str:
+        if self._size > self._width and not place[2]:
+            return self._splat(self._emit(f"load double, ptr {self._address(place)}, align 8"))
+        return self._emit(f"load {self._type}, ptr {self._address(place)}, align 8")
+
+    def _address(self, place: Place) -> str:
+        array, position, stride = place
+        base = f"%{array}"
+        if stride:
+            base = self._emit(
+                f"getelementptr [{stride * self._width} x double], ptr {base}, i64 {self._counter}"
+            )
+        return self._emit(f"getelementptr double, ptr {base}, i64 {position * self._width}")
+
+    def _splat(self, scalar: str) -> str:
+        vector = self._type
+        first = self._emit(f"insertelement {vector} poison, double {scalar}, i64 0")
+        return self._emit(
+            f"shufflevector {vector} {first}, {vector} poison, {self._vector('i32')} zeroinitializer"
+        )
+
+    def _constant(self, number: float) -> str:
+        return self._each(f"0x{struct.pack('>d', number).hex().upper()}", "double")
+
+    def _each(self, literal: object, element: str) -> str:
+        return f"splat ({element} {literal})" if self._size > 1 else str(literal)
+
+    def _vector(self, element: str) -> str:
+        return f"<{self._size} x {element}>" if self._size > 1 else element
+
+    @property
+    def _type(self) -> str:
+        return self._vector("double")
+
+    def _emit(self, instruction: str) -> str:
+        name = f"%v{len(self.lines)}"
+        self.lines.append(f"{name} = {instruction}")
+        return name
+
+
+def _instructions(block: Block) -> list[tuple[Node, str, Sequence[Value]]]:
+    """Each node's operation and arguments, after merging products into sums and differences into tests."""
+    nodes = [node for node in block.nodes if node.operation != "load"]
+    uses = Counter(
+        [*block.assignments.values(), *(argument for node in nodes for argument in node.arguments)]
+    )
+
+    def is_lone_product(value: Value) -> bool:
+        return isinstance(value, Node) and value.operation == "mul" and uses[value] == 1
+
+    merged: list[tuple[Node, str, Sequence[Value]]] = []
+    for node in nodes:
+        operation, arguments = node.operation, node.arguments
+        first, last = arguments[0], arguments[-1]
+        if operation in ("add", "sub") and is_lone_product(last):
+            operation, arguments = (
+                "fused_add" if operation == "add" else "sub_fused",
+                (*last.arguments, first),
+            )
+        elif operation in ("add", "sub") and is_lone_product(first):
+            operation, arguments = f"fused_{operation}", (*first.arguments, last)
+        elif operation == "choose":
+            compared = first.arguments if first.operation == "sub" else (first, 0.0)
+            operation, arguments = "at_least", (*compared, *arguments[1:])
+        merged.append((node, operation, arguments))
+    needed = {*block.assignments.values(), *(argument for *_, arguments in merged for argument in arguments)}
+    return [instruction for instruction in merged if instruction[0] in needed]

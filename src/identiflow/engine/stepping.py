@@ -1,0 +1,199 @@
+"""Error control around a method's attempt, and the choice between the explicit and the implicit method.
+
+A state's error is relative to its own size, down to a floor in its own units, so the accuracy does not depend
+on how any state is scaled. The steps do not depend on the output times.
+"""
+
+from collections.abc import Sequence
+
+from identiflow.engine.equations import Equations
+from identiflow.engine.failures import BLEW_UP, CHATTERED, NO_STEADY_STATE, TOO_MANY_STEPS
+from identiflow.engine.frame import HUGE, TINY, Frame
+from identiflow.engine.graph import (
+    Value,
+    absolute,
+    ancestors,
+    apply,
+    at_least,
+    choose,
+    largest,
+    maximum,
+    minimum,
+    where,
+)
+from identiflow.engine.llvm_text import Block, Part, Routine
+from identiflow.engine.memory import Row
+from identiflow.engine.method import Attempt
+from identiflow.engine.sparse_lu import eliminations
+
+_TANGENT_SLACK = 100  # tangents share the states' steps, and shorten them only if they go this far wrong
+_INTEGRAL_DEPTH = 0.01  # nothing depends on an integral, so its errors cannot grow
+_RESOLUTION = 1e-13  # of time. An error that amounts to this much mistiming passes, so that any jump does.
+_SAFETY = 0.8
+_REACH = 4.0  # either method follows a rate λ with steps near h·λ = _REACH · rtol^(3/16)
+_TOO_FAST = 2.5  # times that reach
+_MARGIN = 2.0  # by which the implicit method must promise to be cheaper
+_IMPLICIT_STEPS = 40  # what the rest of a solve may be expected to take
+_MOST_ELIMINATIONS = 300_000  # in an LU factorisation that is written out
+
+
+def step(frame: Frame, attempt: Attempt, then: Sequence[Part]) -> Routine:
+    """One attempt in each lane that is waiting for this method, its verdict, and the code to run `then`."""
+    clock, x, explicit = frame.clock, frame.x, attempt.differences is not None
+    active = clock.explicit_next if explicit else clock.implicit_next
+
+    def adopt(row: Row) -> dict[Value, Value]:
+        moves = {x: attempt.new_state} | ({frame.first_rates: frame.f} if explicit else {})
+        return {row(old): where(clock.accepted, row(new), row(old)) for old, new in moves.items()}
+
+    errors = frame.each_state(lambda row: _error_ratio(frame, attempt, row))
+    verdict = Block(_verdict(frame, active))
+    return Routine("step", [*_aim(frame), *attempt.parts, errors, verdict, frame.each_row(adopt), *then])
+
+
+def _aim(frame: Frame) -> list[Part]:
+    """Choose the length. Integrals begin each step at zero, to keep small counts after large ones."""
+    clock, x, memory, summed = frame.clock, frame.x, frame.memory, frame.system.summed
+    after = minimum(clock.now + clock.proposal, clock.stop)
+    length = maximum(after - clock.now, TINY)
+
+    def raise_floor(row: Row) -> dict[Value, Value]:
+        return {row(frame.floor): maximum(row(frame.floor), _INTEGRAL_DEPTH * absolute(row(x)))}
+
+    def set_aside(row: Row) -> dict[Value, Value]:
+        return {row(frame.unreported): row(frame.unreported) + row(x), row(x): 0.0}
+
+    times = {clock.before: clock.now, clock.after: after, clock.length: length, clock.per_length: 1 / length}
+    return [
+        memory.each_state(summed, raise_floor),
+        memory.each_row(summed, set_aside),
+        Block(times | {clock.blur: _resolution(frame) / length}),
+    ]
+
+
+def _resolution(frame: Frame) -> Value:
+    return _RESOLUTION * (absolute(frame.clock.now) + frame.clock.span)
+
+
+def _error_ratio(frame: Frame, attempt: Attempt, row: Row) -> dict[Value, Value]:
+    """One state's error as a share of what is allowed; HUGE if it is not a number."""
+    clock, old, new = frame.clock, row(frame.x), row(attempt.new_state)
+    size = frame.reference_size(row, maximum(absolute(old), absolute(new)))
+    allowed = clock.rtol * size + clock.blur * absolute(new - old)
+    ratio = minimum(absolute(attempt.error(row)) / allowed, HUGE)
+    # At an exact steady state only the tangents move, and only they can show that a step is too long.
+    if blocks := frame.memory.tangent_rows():
+        slack = where(clock.settling, 1.0, _TANGENT_SLACK)
+        size += largest([absolute(block(attempt.new_state)) for block in blocks])
+        error = largest([absolute(attempt.error(block)) for block in blocks])
+        allowed = (minimum(slack * clock.rtol, 0.1) + clock.blur) * size
+        ratio = maximum(error / allowed, ratio)
+    return {row(frame.ratios): ratio, row(frame.peak): maximum(row(frame.peak), absolute(old))}
+
+
+def _verdict(frame: Frame, active: Value) -> dict[Value, Value]:
+    clock, error = frame.clock, worst_ratio(frame)
+    accepted = choose(1 - error, active, 0.0)
+    growth = _SAFETY * apply("rough_growth", error)
+    proposal = clock.length * minimum(maximum(growth, 0.1), 8.0)
+    # A step that was cut short by a stop says nothing against the longer one.
+    proposal = choose(1 - error, maximum(proposal, clock.proposal * minimum(growth, 1.0)), proposal)
+    now, steps = where(accepted, clock.after, clock.now), clock.steps + active
+
+    exhausted = where(
+        clock.settling, NO_STEADY_STATE, CHATTERED if frame.system.thresholds else TOO_MANY_STEPS
+    )
+    status = choose(clock.step_budget - steps, 0.0, exhausted)
+    status = choose(proposal - 0.01 * _resolution(frame), status, BLEW_UP)
+    return {
+        clock.proposal: where(active, minimum(proposal, _longest(frame)), clock.proposal),
+        clock.accepted: accepted,
+        clock.now: now,
+        clock.steps: steps,
+        clock.rejections: clock.rejections + (active - accepted),
+        clock.status: where(active, status, clock.status),
+        clock.any_halted: in_any_lane(active * choose(now - clock.stop, 1.0, status)),
+    }
+
+
+def _longest(frame: Frame) -> Value:
+    return where(frame.clock.settling, HUGE, frame.clock.longest_step)
+
+
+def worst_ratio(frame: Frame) -> Value:
+    """The largest of `frame.ratios`. With tangents all lanes are one solve, so it is taken over them too."""
+    worst = largest(frame.state_ratios)
+    return in_any_lane(worst) if frame.memory.blocks else worst
+
+
+def in_any_lane(flag: Value) -> Value:
+    """The largest value in any lane, in all of them."""
+    return apply("largest_lane", flag)
+
+
+def first_step(frame: Frame) -> Routine:
+    """Proposes a first length, from the state that changes fastest for its size."""
+    clock = frame.clock
+
+    def pace(row: Row) -> dict[Value, Value]:
+        size = absolute(row(frame.x)) + 100 * row(frame.floor)
+        return {row(frame.ratios): choose(-size, 0.0, absolute(row(frame.first_rates)) / size)}
+
+    fastest = maximum(largest(frame.state_ratios), 10 / clock.span)
+    length = maximum(1 / (fastest * apply("rough_growth", clock.rtol)), _resolution(frame))
+    return Routine(
+        "first_step", [frame.each_state(pace), Block({clock.proposal: minimum(length, _longest(frame))})]
+    )
+
+
+def probe(frame: Frame, attempt: Attempt) -> Routine:
+    """Hands a lane to the implicit method, for the rest of its solve, once that is the cheaper one.
+
+    That is when a fast rate (Hairer and Wanner 1996, section IV.2) keeps the steps far shorter than the
+    solution's own pace calls for, or when they keep failing. It is judged from the lane's own steps alone.
+    """
+    clock, differences, n = frame.clock, attempt.differences, len(frame.system.states)
+    assert differences is not None
+    measures = [frame.memory.region(frame.size) for _ in range(3)]
+
+    def scaled(row: Row) -> dict[Value, Value]:
+        size, parts = frame.reference_size(row, absolute(row(frame.x))), (*differences(row), row(frame.f))
+        return {row(measure): absolute(part) / size for measure, part in zip(measures, parts, strict=True)}
+
+    apart, pull, pace = (largest(measure.values[frame.system.summed : n]) for measure in measures)
+    reach = _REACH / apply("rough_growth", clock.rtol)
+    too_fast = 1 - at_least(minimum(_TOO_FAST * reach, 2.0) * apart, clock.length * pull)
+    suspicion = (
+        too_fast
+        * at_least(reach, _MARGIN * clock.implicit_cost * clock.length * pace)
+        * (clock.suspicion + 1)
+    )
+    troubled = maximum(at_least(suspicion, 2), at_least(clock.rejections, 100 + 0.1 * clock.steps))
+    break_even = clock.implicit_cost * clock.proposal  # the implicit step that would cost the same
+    remaining = where(clock.settling, clock.stop, clock.end) - clock.now
+    room = minimum(minimum(clock.stop - clock.now, _longest(frame)), remaining / _IMPLICIT_STEPS)
+    turns = clock.explicit_next * troubled * at_least(room, break_even)
+    decision = {
+        clock.suspicion: suspicion,
+        clock.stiff: maximum(clock.stiff, turns),
+        clock.any_halted: maximum(clock.any_halted, in_any_lane(turns)),
+    }
+    return Routine("probe", [frame.each_state(scaled), Block(decision)])
+
+
+def implicit_cost(equations: Equations) -> float:
+    """The work of an implicit step over that of an explicit one; infinite if it is too big to compile."""
+    nodes, n = ancestors(equations.rates), len(equations.rates)
+    reads = {state: 1 << j for j, state in enumerate(equations.frame.y.values)}  # sets of states, as bits
+    for node in nodes:
+        if node.operation != "load":
+            reads[node] = 0
+            for argument in node.arguments:
+                reads[node] |= reads.get(argument, 0)
+    masks = [reads.get(rate, 0) for rate in equations.rates]
+    entries, products = n, 0
+    for _, below, right in eliminations([[j for j in range(n) if mask >> j & 1] for mask in masks]):
+        entries, products = entries + len(below) + len(right), products + len(below) * len(right)
+        if products > _MOST_ELIMINATIONS:
+            return float("inf")
+    return (10 * (len(nodes) + 2 * entries + 16 * n) + 2 * products) / (6 * len(nodes) + 60 * n)
