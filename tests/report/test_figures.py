@@ -19,9 +19,7 @@ def words(path):
 
 def subject_of(run, name, findings=None):
     scenario = run.study.scenarios[name]
-    return Subject(
-        scenario.model, scenario.estimate, observations_in(run.findings[name]), findings or run.findings[name]
-    )
+    return Subject(scenario, observations_in(run.findings[name]), findings or run.findings[name])
 
 
 def test_every_step_has_figures_in_both_formats(run):

@@ -7,13 +7,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from identiflow.drawing.canvas import SERIES, bars, legend, name_margin, named_rows, panels
+from identiflow.drawing.multiples import footnote, shortlist
 from identiflow.drawing.notation import figure_text
+
+_MOST_ROWS = 30
 
 
 def scaled_boxes(kept: Mapping[str, pd.DataFrame], ranges: Mapping[str, tuple[float, float]]) -> Figure:
-    """`kept` holds rows of starts.csv, by scenario."""
-    names, several = list(ranges), len(kept) > 1
-    lows, highs = np.transpose(list(ranges.values()))
+    """Draw a box for each parameter and scenario. `kept` holds the rows of starts.csv, by scenario."""
+    names, several = shortlist(ranges, _MOST_ROWS), len(kept) > 1
+    lows, highs = np.transpose([ranges[name] for name in names])
     height = max(len(names) * (0.09 + 0.085 * len(kept)), 0.5)
     figure, (axes,) = panels(1, 1, height, left=name_margin(names), right=0.5, top=0.15 * (len(kept) > 3))
     entries = {}
@@ -30,4 +33,5 @@ def scaled_boxes(kept: Mapping[str, pd.DataFrame], ranges: Mapping[str, tuple[fl
     axes.set_xticks([0, 0.25, 0.5, 0.75, 1], ["lower bound", "25%", "50%", "75%", "upper bound"])
     axes.spines["left"].set_visible(False)
     legend(figure, entries, columns=3)
+    footnote(figure, len(names), len(ranges), "parameters")
     return figure

@@ -78,10 +78,17 @@ _COORDINATES = re.compile(r' (?:d|x|y)="[^"]*"')
 _SURPLUS_DIGITS = re.compile(r"(\.\d\d)\d+")
 
 
-def save_figures(drawings: Mapping[str, Drawing], folder: Path) -> None:
-    """Draw each as <name>.svg and <name>.pdf."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings(), _symbols_set_once():
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Apply the fonts, colours and sizes of the report to the figures that are made within."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a browser supplies it in the SVG
+        yield
+
+
+def save_figures(drawings: Mapping[str, Drawing], folder: Path) -> None:
+    """Draw each figure, and save it in the folder as <name>.svg and <name>.pdf."""
+    with house_style(), _symbols_set_once():
         for name, draw in drawings.items():
             if (figure := draw()) is None:
                 continue
@@ -132,7 +139,11 @@ def panels(
     right: float = 0.2,
     widest: float = WIDTH,
 ) -> tuple[Figure, list[Axes]]:
-    """`height` is a panel's own. Each has room for a title, and `below` it for its x axis."""
+    """Make a figure with `count` panels in rows of `columns`, and return it with their axes.
+
+    All lengths are in inches. `height` and `widest` are a panel's own. Each has room for a title, and `below`
+    it for its x axis; `left`, `right` and `top` are the figure's margins.
+    """
     columns = min(columns, count)
     rows, pitch = math.ceil(count / columns), 0.28 + height + below
     width = min((WIDTH - left - right - gap * (columns - 1)) / columns, widest)
@@ -145,6 +156,7 @@ def panels(
 
 
 def panel(figure: Figure, x: float, y: float, width: float, height: float) -> Axes:
+    """Add axes to a figure, with their lower left corner and their size given in inches."""
     across, up = figure.get_size_inches()
     axes = figure.add_axes((x / across, y / up, width / across, height / up))
     axes.xaxis.set_label_coords(0.5, -0.24 / height)
@@ -153,17 +165,18 @@ def panel(figure: Figure, x: float, y: float, width: float, height: float) -> Ax
 
 
 def legend(figure: Figure, entries: Mapping[str, Any], columns: int = 7) -> None:
-    """Above the panels, which must leave 0.2 inches at the `top` for each of its lines."""
+    """Put a legend above the panels, which must leave 0.2 inches at the `top` for each of its lines."""
     handles: list[Artist] = list(entries.values())
     figure.legend(handles, list(entries), loc="upper center", ncols=columns, borderaxespad=0.1)
 
 
 def name_margin(names: Iterable[str]) -> float:
+    """Give the margin, in inches, that these names need as the labels of rows."""
     return 0.25 + LETTER * max(map(printed_length, names))
 
 
 def named_rows(axes: Axes, names: Sequence[str], labelled: bool = True) -> None:
-    """Row i, from the top, belongs to the i-th name. Every other row is shaded to guide the eye."""
+    """Give row i from the top to the i-th name, and shade every other row to guide the eye."""
     axes.set_ylim(len(names) - 0.5, -0.5)
     if labelled:
         axes.set_yticks(range(len(names)), [figure_name(name) for name in names], fontsize=8.5)
@@ -176,29 +189,31 @@ def named_rows(axes: Axes, names: Sequence[str], labelled: bool = True) -> None:
 
 
 def named_columns(axes: Axes, names: Sequence[str]) -> None:
+    """Label column i with the i-th name, turned on its side if the columns are narrow."""
     upright = name_margin(names) - 0.2 < width_of(axes) / len(names)
     labels = [figure_name(name) for name in names]
     axes.set_xticks(range(len(names)), labels, rotation=0 if upright else 90, fontsize=8.5)
 
 
 def width_of(axes: Axes) -> float:
+    """Give the width of a panel in inches."""
     return inches_of(axes)[2]
 
 
 def bars(axes: Axes, y: ArrayLike, lower: ArrayLike, upper: ArrayLike, **style: Any) -> Line2D:
-    """Horizontal bars as one broken line, which is much cheaper than a line for each."""
+    """Draw horizontal bars as one broken line, which is much cheaper than a line for each."""
     x = np.column_stack([lower, upper, np.full(np.shape(y), np.nan)]).ravel()
     return axes.plot(x, np.repeat(y, 3), solid_capstyle="butt", **style)[0]
 
 
 def inches_of(axes: Axes) -> tuple[float, float, float, float]:
-    """Its left, bottom, width and height."""
+    """Give the left, bottom, width and height of a panel in inches."""
     x, y, width, height = np.divide(axes.bbox.bounds, axes.figure.dpi)
     return x, y, width, height
 
 
 def note(axes: Axes, text: str) -> None:
-    """In place of a panel that has nothing to show."""
+    """Write a remark in the middle of a panel that has nothing to show."""
     axes.text(0.5, 0.5, text, ha="center", va="center", color=GREY, transform=axes.transAxes)
     axes.set_xticks([])
     axes.set_yticks([])

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from identiflow.drawing.canvas import INK, WIDTH, inches_of, name_margin, named_columns, panel, panels
+from identiflow.drawing.multiples import footnote, shortlist
 from identiflow.drawing.notation import figure_name
 from identiflow.drawing.scales import linear
 
@@ -17,11 +18,12 @@ _DIVERGING = LinearSegmentedColormap.from_list(
     "diverging", ["#a84400", "#f0b27f", "#f7f7f7", "#8cc3e6", "#005a8e"]
 )
 _SEQUENTIAL = LinearSegmentedColormap.from_list("sequential", ["#f7f7f7", "#8cc3e6", "#005a8e"])
+MOST_NAMES = 28  # along one side
 _MOST_WRITTEN = 130  # cells that get their number written in
 
 
 def cells(axes: Axes, values: ArrayLike, limits: tuple[float, float], written: str = "") -> None:
-    """`written` is the format of the numbers in the cells. Missing values stay blank."""
+    """Draw a matrix as coloured cells, with the numbers in the format `written`. A NaN stays blank."""
     matrix = np.asarray(values, dtype=float)
     _image(axes, matrix, limits)
     if written and np.isfinite(matrix).sum() <= _MOST_WRITTEN:
@@ -33,7 +35,7 @@ def cells(axes: Axes, values: ArrayLike, limits: tuple[float, float], written: s
 
 
 def colour_bar(figure: Figure, axes: Axes, limits: tuple[float, float], label: str) -> None:
-    """To the right of a panel, which must leave 0.8 inches for it."""
+    """Draw the scale of colours to the right of a panel, which must leave 0.8 inches for it."""
     x, y, width, height = inches_of(axes)
     length = min(height, 1.4)
     bar = panel(figure, x + width + 0.12, y + height - length, 0.09, length)
@@ -46,9 +48,10 @@ def colour_bar(figure: Figure, axes: Axes, limits: tuple[float, float], label: s
 
 
 def correlation_matrices(tables: dict[str, pd.DataFrame], names: Sequence[str]) -> Figure | None:
-    """Lower triangles, by title, from rows of first, second and correlation."""
+    """Draw the lower triangle of each table, by title, from its columns first, second and correlation."""
     if len(names) < 2 or all(table["correlation"].isna().all() for table in tables.values()):
         return None
+    total, names = len(names), shortlist(names, MOST_NAMES)
     margin, size = name_margin(names), len(names) - 1
     columns = len(tables) if size <= 12 else 1
     side = min(max(0.42 * size, 0.9), (WIDTH - 0.8) / columns - margin, 0.19 * size if size > 12 else 3.0)
@@ -70,6 +73,7 @@ def correlation_matrices(tables: dict[str, pd.DataFrame], names: Sequence[str]) 
         named_columns(each, names[:-1])
         each.set_title(title)
     colour_bar(figure, axes[columns - 1], (-1, 1), "Correlation")
+    footnote(figure, len(names), total, "parameters")
     return figure
 
 

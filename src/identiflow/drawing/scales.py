@@ -17,7 +17,7 @@ _LOG_FROM = 15  # the ratio of largest to smallest value from which a scale is l
 
 
 def tick_labels(values: Sequence[float]) -> list[str]:
-    """All in one form: plain, in thousands or millions, or with powers of ten."""
+    """Write the ticks of an axis in one form: plain, in thousands or millions, or with powers of ten."""
     sizes = [abs(value) for value in values if value] or [1.0]
     if min(sizes) >= 1e-3 and max(sizes) < 1e5:
         return [f"{value:,.9g}".replace("-", "−") for value in values]
@@ -36,11 +36,13 @@ def _with_power(value: float) -> str:
 
 
 def linear(axis: Axis, ticks: int = 5, integer: bool = False) -> None:
+    """Give a linear axis short labels at round values, with at most `ticks` intervals between them."""
     axis.set_major_locator(_Even(ticks, steps=[1, 2, 2.5, 5, 10], integer=integer))
     axis.set_major_formatter(_Short())
 
 
 def logarithmic(axes: Axes, which: Literal["x", "y"], ticks: int = 4) -> None:
+    """Make an axis logarithmic, with short labels at no more than `ticks` round values."""
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set_major_locator(_Decades(ticks))
@@ -49,6 +51,7 @@ def logarithmic(axes: Axes, which: Literal["x", "y"], ticks: int = 4) -> None:
 
 
 def spans_decades(values: ArrayLike) -> bool:
+    """Say whether the values are positive and differ so much that they need a logarithmic scale."""
     finite = np.asarray(values, dtype=float)
     finite = finite[np.isfinite(finite)]
     return bool(len(finite) and finite.min() > 0 and finite.max() > _LOG_FROM * finite.min())
@@ -57,7 +60,10 @@ def spans_decades(values: ArrayLike) -> bool:
 def suited(
     axes: Axes, which: Literal["x", "y"], values: ArrayLike, ticks: int = 4, around: float | None = None
 ) -> None:
-    """Logarithmic if the values span decades; given `around`, only if they do so above it."""
+    """Make an axis logarithmic if the values span decades, and otherwise linear.
+
+    Given a typical value `around`, values that only run towards 0 below it do not count as spanning them.
+    """
     if spans_decades(values) and (not around or np.nanmax(np.asarray(values)) > _LOG_FROM**0.5 * around):
         logarithmic(axes, which, ticks)
     else:

@@ -10,16 +10,19 @@ from identiflow.drawing.canvas import (
     panels,
 )
 from identiflow.drawing.heatmap import cells, colour_bar
-from identiflow.drawing.notation import figure_name, figure_text
+from identiflow.drawing.multiples import footnote, shortlist
+from identiflow.drawing.notation import figure_name, figure_text, printed_length
 from identiflow.drawing.subject import Figures, Subject
 
 _MOST_OPTIONS = 14
+_MOST_TARGETS = 20
 _OPTIONS = {"observable": "Observe {}", "longer": "{}, twice as long", "denser": "{}, twice as often"}
 
 
 def measurements(subject: Subject) -> Figure:
+    """Draw how much each of the most useful measurements would narrow each quantity's interval."""
     table = subject.table("measurements")
-    targets = list(table["target"].unique())
+    targets = shortlist(table["target"].unique(), _MOST_TARGETS)
     gains = table.pivot(index=["kind", "measurement"], columns="target", values="narrowing")[targets]
     gains = gains.loc[gains.mean(axis=1).sort_values(ascending=False, kind="stable").index[:_MOST_OPTIONS]]
     labels = [
@@ -28,7 +31,10 @@ def measurements(subject: Subject) -> Figure:
         else _OPTIONS[kind].format(figure_text(str(name), 24))
         for kind, name in gains.index
     ]
-    left = 0.2 + LETTER * max(12 if "$" in label else len(label) for label in labels)
+    left = 0.2 + LETTER * max(
+        9 + printed_length(name) if "$" in label else len(label)
+        for label, (_, name) in zip(labels, gains.index, strict=True)
+    )
     figure, (axes,) = panels(
         1,
         1,
@@ -43,6 +49,7 @@ def measurements(subject: Subject) -> Figure:
     axes.set_yticks(range(len(gains)), labels)
     named_columns(axes, targets)
     colour_bar(figure, axes, (0, 100), "Narrowing (%)")
+    footnote(figure, len(targets), table["target"].nunique(), "quantities")
     return figure
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from identiflow.analyses.fit.figures import MOST_STATES as MOST_STATES  # the template quotes it
 from identiflow.problem.noise.words import noise_kind, noise_level
 from identiflow.prose import counted, listed, number
 from identiflow.results import Findings

@@ -11,17 +11,20 @@ from matplotlib.figure import Figure
 from identiflow.analyses.monte_carlo.page import level_labels
 from identiflow.drawing.canvas import BLUE, DASHED, INK, bars, legend, name_margin, named_rows, panels
 from identiflow.drawing.heatmap import correlation_matrices
+from identiflow.drawing.multiples import footnote, series_grid, shortlist
 from identiflow.drawing.scales import linear, logarithmic
 from identiflow.drawing.subject import Figures, Subject
 
 _LEAST_ARE = 1e-2  # percent; smaller errors are drawn here
+_MOST_ROWS = 36
 _MARKERS = "osD^vP"
 
 
 def errors(subject: Subject) -> Figure | None:
+    """Draw each quantity's average relative error, and the spread of its refits, at each level of noise."""
     table, levels = subject.table("monte_carlo"), _levels(subject)
-    names = list(table.dropna(subset="are")["quantity"].unique())
-    if not names:
+    every = table.dropna(subset="are")["quantity"].unique()
+    if not (names := shortlist(every, _MOST_ROWS)):
         return None
     pitch = 0.14 + 0.035 * len(levels)
     figure, (are, spread) = panels(
@@ -69,31 +72,32 @@ def errors(subject: Subject) -> Figure | None:
     are.set(title="Average relative error", xlabel="ARE (%)")
     spread.set(title="Median and central 95% of the refits", xlabel="Estimate ÷ true value")
     legend(figure, entries, columns=5)
+    footnote(figure, len(names), len(every), "quantities")
     return figure
 
 
 def bands(subject: Subject) -> Figure:
-    levels, every = _levels(subject), subject.observations.series
-    figure, axes = panels(len(every), 2, 1.8, top=0.2 + 0.17 * (len(levels) > 4), gap=0.8)
+    """Draw the central 95% of the refitted curves of each series, at each level of noise."""
+    levels = _levels(subject)
+    figure, cells = series_grid(subject, top=0.2 + 0.17 * (len(levels) > 4))
     entries: dict[str, Any] = {}
-    for each, series in zip(axes, every, strict=True):
+    for each, series in cells:
         table = subject.table("monte_carlo_bands", observable=series.observable)
         by_level = _by_level(table, levels)
         widths = [np.nansum(rows["upper"] - rows["lower"]) for _, _, rows in by_level]
         for (label, colour, rows), width in zip(by_level, widths, strict=True):
-            x, narrower = subject.when(rows["time"]), sum(other < width for other in widths)
+            x, narrower = subject.when(rows["time"], series), sum(other < width for other in widths)
             tint = to_hex(1 - 0.55 * (1 - np.array(to_rgb(colour))))
             entries[label] = each.fill_between(
                 x, rows["lower"], rows["upper"], color=tint, lw=0, zorder=1 - narrower / 100
             )
         entries["True curve"] = each.plot(x, rows["truth"], color=INK, lw=0.9)[0]
-        subject.series_axes(each, series)
     legend(figure, entries, columns=5)
     return figure
 
 
 def correlations(subject: Subject) -> Figure | None:
-    """At the first and the last level with any noise."""
+    """Draw the correlations between the refitted parameters, at the first and the last level of noise."""
     noisy = {
         label: rows
         for label, _, rows in _by_level(subject.table("monte_carlo_correlations"), _levels(subject))

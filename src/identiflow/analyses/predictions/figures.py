@@ -30,14 +30,14 @@ def predictions(subject: Subject) -> Figure:
     entries: dict[str, Any] = {}
     for each, series in zip(axes, every, strict=True):
         rows = subject.table("predictions", observable=series.observable)
-        x = subject.when(rows["time"])
+        x = subject.when(rows["time"], series)
         entries |= subject.plot_data(each, series)
         entries["Best fit"] = each.plot(x, rows["best"], color=BLUE)[0]
         band = each.fill_between(x, rows["lower"], rows["upper"], color=PALE_BLUE, lw=0)
         entries["All fits that the data allow"] = band
-        last = subject.when([series.times[-1]])[0]
+        last = subject.when([series.times[-1]], series)[0]
         entries["Last observation"] = each.axvline(last, color=GREY, lw=0.8, ls=DASHED)
-        subject.series_axes(each, series, 6 if len(every) > 1 else 9)
+        subject.series_axes(each, series)
     legend(figure, entries)
     return figure
 
@@ -51,7 +51,7 @@ def interventions(subject: Subject) -> Figure:
         series = next(each for each in subject.observations.series if each.observable == observable)
         entries |= subject.plot_data(course, series)
         for index, rows in curves.groupby("set"):
-            x, best = subject.when(rows["time"]), index == 0
+            x, best = subject.when(rows["time"], series), index == 0
             without = course.plot(x, rows["baseline"], color=PALE, lw=1.2, zorder=1)[0]
             entries["Without it"] = without
             label = "With it: best fit" if best else "With it: other fits that the data allow"

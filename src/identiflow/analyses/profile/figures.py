@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from identiflow.analyses.profile.forest import forest
 from identiflow.drawing.canvas import (
     BLUE,
     DASHED,
@@ -24,11 +25,15 @@ from identiflow.drawing.canvas import (
     panels,
     width_of,
 )
+from identiflow.drawing.multiples import footnote, shortlist
 from identiflow.drawing.notation import figure_name
 from identiflow.drawing.scales import linear, logarithmic, suited
 from identiflow.drawing.subject import Figures, Subject
 from identiflow.model.model import R0
 
+_MOST_PROFILES = 28
+_MOST_PATHS = 16
+_MOST_PALE = 25  # unnamed paths in a panel
 _NAMED_PATHS = 3
 _LEAST_MOVE = 0.05  # in logarithms
 _LEAP = 2.0  # a factor between neighbouring points
@@ -36,7 +41,8 @@ _LEAP = 2.0  # a factor between neighbouring points
 
 def profiles(subject: Subject) -> Figure | None:
     """Draw each quantity's profile with its thresholds, and mark where it is open."""
-    summary, walks = subject.findings.summaries["profile"], _walks(subject)
+    summary, every = subject.findings.summaries["profile"], _walks(subject)
+    walks = {name: every[name] for name in shortlist(every, _MOST_PROFILES)}
     if not walks:
         return None
     rises, level = summary["thresholds"], f"{100 * summary['confidence']:g}%"
@@ -77,16 +83,18 @@ def profiles(subject: Subject) -> Figure | None:
             each.set_ylabel("Δ(−2 log L)")
             each.yaxis.set_label_coords(-0.32 / width_of(each), 0.5)
     legend(figure, entries, columns=3 if len(walks) == 1 else 4 if len(entries) > 5 else 5)
+    footnote(figure, len(walks), len(every), "profiles")
     return figure
 
 
 def paths(subject: Subject) -> Figure | None:
-    """On logarithmic axes, so that a power law is a straight line."""
-    courses = {
+    """Draw how the other parameters move along each profile, on axes where a power law is a line."""
+    moving_along = {
         name: course
         for name, walk in _allowed(subject, "simultaneous").items()
         if (_travel(course := _ratios(subject, name, walk)) > _LEAST_MOVE).any()
     }
+    courses = {name: moving_along[name] for name in shortlist(moving_along, _MOST_PATHS)}
     if not courses:
         return None
     figure, axes, columns = _grid(len(courses), left=0.62, gap=0.72, top=-0.1, right=0.45)
@@ -96,7 +104,7 @@ def paths(subject: Subject) -> Figure | None:
         colours = dict(zip(moving[:_NAMED_PATHS], SERIES, strict=False))
         if R0 in ratios and ratios[R0].notna().any():
             colours[R0] = INK
-        x, rest = ratios.index.to_numpy(), ratios[moving[_NAMED_PATHS:]].to_numpy()
+        x, rest = ratios.index.to_numpy(), ratios[moving[_NAMED_PATHS:][:_MOST_PALE]].to_numpy()
         suited(each, "x", x)
         logarithmic(each, "y")
         # One broken line is much cheaper than one line for each.
@@ -111,6 +119,7 @@ def paths(subject: Subject) -> Figure | None:
         if index % columns == 0:
             each.set_ylabel("× best fit")
             each.yaxis.set_label_coords(-0.42 / width_of(each), 0.5)
+    footnote(figure, len(courses), len(moving_along), "profiles")
     return figure
 
 
@@ -144,6 +153,7 @@ def r0_along_profiles(subject: Subject) -> Figure | None:
     }
     if not values:
         return None
+    total, values = len(values), {name: values[name] for name in shortlist(values, _MOST_PROFILES)}
     figure, (axes,) = panels(1, 1, max(0.17 * len(values), 0.4), left=name_margin(values))
     every = pd.concat(values.values())
     best = subject.findings.summaries["profile"]["estimates"][R0]
@@ -160,6 +170,7 @@ def r0_along_profiles(subject: Subject) -> Figure | None:
         entries["Epidemic threshold"] = axes.axvline(1, color=VERMILION, lw=0.9, ls=DASHED)
     named_rows(axes, list(values))
     axes.set_xlabel(figure_name(R0))
+    footnote(figure, len(values), total, "profiles")
     legend(figure, entries)
     return figure
 
@@ -208,6 +219,7 @@ def _grid(count: int, **margins: float) -> tuple[Figure, list[Axes], int]:
 
 
 FIGURES: Figures = {
+    "forest": ("intervals", forest),
     "profiles": ("profiles", profiles),
     "profile_paths": ("profiles", paths),
     "profile_r0": ("profiles", r0_along_profiles),

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -22,11 +23,17 @@ from identiflow.drawing.canvas import (
     note,
     panels,
 )
+from identiflow.drawing.multiples import footnote, shortlist
 from identiflow.drawing.notation import figure_name
 from identiflow.drawing.scales import linear, logarithmic, spans_decades, suited
 from identiflow.drawing.subject import Figures, Subject
 from identiflow.model.model import R0
+from identiflow.model.names import stem
 
+_MOST_OUTPUTS = 9
+_MOST_FANS = 4
+_MOST_PARAMETERS = 24  # in a panel; of more, each panel has its own leading ones
+_LEADING = 8
 _NAMED_CURVES = 5
 _IMPRECISE = 0.25  # half-width of an index's interval
 
@@ -34,21 +41,27 @@ _IMPRECISE = 0.25  # half-width of an index's interval
 def indices(subject: Subject) -> Figure:
     """Draw the first-order and total indices of each output, with their 95% intervals."""
     table = subject.table("sensitivity")
-    outputs = list(table["output"].unique())
-    leading = subject.table("sensitivity", output=outputs[0], method="sobol")
-    names = list(leading.sort_values("total", ascending=False, kind="stable")["parameter"])
-    columns = 2 if len(outputs) == 4 else 3
+    outputs = shortlist(table["output"].unique(), _MOST_OUTPUTS)
+
+    def ranked(output: str) -> list[str]:
+        rows = subject.table("sensitivity", output=output, method="sobol")
+        return list(rows.sort_values("total", ascending=False, kind="stable")["parameter"])
+
+    shared = len(ranked(outputs[0])) <= _MOST_PARAMETERS
+    rows_of = {each: ranked(outputs[0]) if shared else ranked(each)[:_LEADING] for each in outputs}
+    columns, count = 2 if len(outputs) == 4 else 3, len(rows_of[outputs[0]])
+    margin = max(map(name_margin, rows_of.values()))
     figure, axes = panels(
-        len(outputs), columns, max(0.19 * len(names), 0.5), left=name_margin(names), gap=0.3, top=0.2
+        len(outputs), columns, max(0.19 * count, 0.5), left=margin, gap=0.3 if shared else margin, top=0.2
     )
     entries: dict[str, Any] = {}
-    y = np.arange(len(names))
-    for index, (each, output) in enumerate(zip(axes, outputs, strict=True)):
+    y = np.arange(count)
+    for index, (each, (output, names)) in enumerate(zip(axes, rows_of.items(), strict=True)):
         sobol, distance = (
             subject.table("sensitivity", output=output, method=method).set_index("parameter").loc[names]
             for method in ("sobol", "distance")
         )
-        observed = output in subject.model.observables
+        observed = output in subject.scenario.series
         each.set_title(subject.series_title(output, 28) if observed else figure_name(output))
         if (status := sobol["status"].iloc[0]) != "varies":
             note(each, "Constant over the ranges" if status == "constant" else "Undefined at most samples")
@@ -65,22 +78,24 @@ def indices(subject: Subject) -> Figure:
             entries["Distance-based, total"] = each.plot(distance["total"], y, "D", color=VERMILION, ms=3)[0]
             each.set(xlim=(0, min(each.get_xlim()[1], 1.25)), xlabel="Sensitivity index")
             linear(each.xaxis)
-        named_rows(each, names, labelled=index % columns == 0)
+        named_rows(each, names, labelled=index % columns == 0 or not shared)
     if entries:
         legend(figure, entries)
+    footnote(figure, len(outputs), table["output"].nunique(), "outputs")
+    footnote(figure, count, table["parameter"].nunique(), "parameters, the leading ones of each output")
     return figure
 
 
 def over_time(subject: Subject) -> Figure:
-    """For each series, the fan of its curves, and the total indices at each time."""
-    drawn = set(subject.table("sensitivity_fan")["observable"])
-    every = [series for series in subject.observations.series if series.observable in drawn]
+    """Draw the fan of each series' curves over the ranges, and its total indices at each time."""
+    drawn = subject.table("sensitivity_fan")["observable"].unique()
+    every = subject.series_named(shortlist(drawn, _MOST_FANS))
     figure, axes = panels(2 * len(every), 2, 1.8, top=0.2, gap=0.75, right=0.75)
     entries: dict[str, Any] = {}
     for series, fan, shares in zip(every, axes[::2], axes[1::2], strict=True):
         rows = subject.table("sensitivity_fan", observable=series.observable)
-        x, peak = subject.when(rows["time"]), np.abs(series.values).max()
-        subject.series_axes(fan, series, 5)
+        x, peak = subject.when(rows["time"], series), np.abs(series.values).max()
+        subject.series_axes(fan, series)
         entries["95% of the curves"] = fan.fill_between(
             x, rows["lower"], rows["upper"], color=PALE_BLUE, lw=0
         )
@@ -102,7 +117,7 @@ def over_time(subject: Subject) -> Figure:
             named = rank < _NAMED_CURVES
             if named or totals[name].max() > 0.01:
                 colour = SERIES[rank] if named else PALE
-                x, total = subject.when(totals.index), totals[name]
+                x, total = subject.when(totals.index, series), totals[name]
                 shares.plot(x, total.where(precise[name]), color=colour, lw=1.3, zorder=2 + named)
                 if not precise[name].all():
                     shares.plot(x, total, color=colour, lw=0.7, ls=":", zorder=2 + named)
@@ -111,19 +126,22 @@ def over_time(subject: Subject) -> Figure:
                 shares.text(1.03, 0.92 - 0.11 * rank, label, color=colour, size=9, transform=shares.transAxes)
         shares.set(title="What moves it, and when", ylabel="Total Sobol index")
         shares.set_ylim(0, min(shares.get_ylim()[1], 1.1))
-        subject.time_axis(shares, 5)
+        subject.time_axis(shares, series)
         linear(shares.yaxis)
     legend(figure, entries)
+    footnote(figure, len(every), len(drawn), "series")
     return figure
 
 
 def distributions(subject: Subject) -> Figure | None:
-    """Draw the distribution of R0 and of each derived value over the ranges."""
+    """Draw the distribution of each computed quantity over the ranges."""
     import seaborn
 
     table = subject.table("sensitivity_quantities")
-    samples = {name.removeprefix("estimate."): table[name].dropna() for name in table.columns[1:]}
-    samples = {name: values for name, values in samples.items() if values.nunique() > 5}
+    varying = [
+        name for name in subject.scenario.computed if pd.Series(table.get(f"estimate.{name}")).nunique() > 5
+    ]
+    samples = {name: table[f"estimate.{name}"].dropna() for name in shortlist(varying, _MOST_OUTPUTS)}
     if not samples:
         return None
     figure, axes = panels(len(samples), 3, 1.3, top=0.2, widest=4.4)
@@ -143,7 +161,7 @@ def distributions(subject: Subject) -> Figure | None:
         )
         suited(each, "x", values, 4)
         linear(each.yaxis, 3)
-        if name == R0 and values.min() < 1 < values.max():
+        if stem(name) == R0 and values.min() < 1 < values.max():
             entries["Epidemic threshold"] = each.axvline(1, color=VERMILION, lw=0.9, ls=DASHED)
         best = (subject.findings.row("estimates", quantity=name) or {}).get("estimate", np.nan)
         if best > 0 or (np.isfinite(best) and not in_logs):
@@ -152,6 +170,7 @@ def distributions(subject: Subject) -> Figure | None:
         if len(values) < len(table):
             each.set_title(f"Defined at {len(values):,} of {len(table):,}")
     legend(figure, entries)
+    footnote(figure, len(samples), len(varying), "quantities")
     return figure
 
 

@@ -22,6 +22,7 @@ from identiflow.drawing.canvas import (
     named_rows,
     panels,
 )
+from identiflow.drawing.multiples import footnote, shortlist
 from identiflow.drawing.notation import figure_name, figure_text
 from identiflow.drawing.scales import suited
 from identiflow.results import Findings
@@ -32,12 +33,12 @@ _LONGEST_NAME = 28
 
 
 def intervals(findings: Mapping[str, Findings]) -> Figure | None:
-    """A panel for each quantity that has an interval in two scenarios or more."""
+    """Draw a panel for each quantity that has an interval in two scenarios or more."""
     found = {name: limits for name, each in findings.items() if (limits := _limits(each))}
     counts = Counter(quantity for limits in found.values() for quantity in limits)
-    quantities = [name for name in quantities_in_order(findings) if counts[name] > 1]
-    del quantities[_MOST_PANELS - 1 : -1]  # the last is R0, if the model has it
-    if not quantities:
+    shared = [name for name in quantities_in_order(findings) if counts[name] > 1]
+    # Backwards, so that R0 and the other derived values are the last to be left out.
+    if not (quantities := shortlist(shared[::-1], _MOST_PANELS)[::-1]):
         return None
     labels = [f"{figure_text(name, _LONGEST_NAME)} ({_free(findings[name])})" for name in found]
     left = 0.2 + LETTER * max(map(len, labels))
@@ -76,16 +77,17 @@ def intervals(findings: Mapping[str, Findings]) -> Figure | None:
             each.set_yticks(range(len(labels)), labels)
             each.tick_params(axis="y", length=0)
     legend(figure, entries)
+    footnote(figure, len(quantities), len(shared), "quantities")
     return figure
 
 
 def kept_fits(scenarios: Mapping[str, Scenario], findings: Mapping[str, Findings]) -> Figure | None:
-    """Of the first six scenarios with a fit. A parameter is scaled to the union of its ranges."""
+    """Draw the kept fits of the first six scenarios, with each parameter scaled to all its ranges."""
     fitted = [name for name, each in findings.items() if "starts" in each.tables][: len(SERIES)]
     ranges: dict[str, list[float]] = {}
     for name in fitted:
         for parameter in scenarios[name].estimate:
-            ranges.setdefault(parameter, []).extend(scenarios[name].model.parameters[parameter].range or ())
+            ranges.setdefault(parameter, []).extend(scenarios[name].parameters[parameter].range or ())
     shared = {name: (min(ends), max(ends)) for name, ends in ranges.items() if len(ends) > 2}
     if not shared:
         return None
@@ -94,10 +96,10 @@ def kept_fits(scenarios: Mapping[str, Scenario], findings: Mapping[str, Findings
 
 
 def structural_verdicts(findings: Mapping[str, Findings]) -> Figure | None:
+    """Draw the structural verdict of each quantity (columns) in each scenario (rows)."""
     tables = {name: each.rows("structural") for name, each in findings.items() if each.rows("structural")}
     tested = {row["quantity"] for rows in tables.values() for row in rows}
-    quantities = [name for name in quantities_in_order(findings) if name in tested]
-    if not 0 < len(quantities) <= 40:
+    if not (quantities := shortlist((name for name in quantities_in_order(findings) if name in tested), 40)):
         return None
     labels = [figure_text(name, _LONGEST_NAME) for name in tables]
     left, width = 0.2 + LETTER * max(map(len, labels)), 0.3 * len(quantities)
@@ -135,11 +137,12 @@ def structural_verdicts(findings: Mapping[str, Findings]) -> Figure | None:
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
     legend(figure, entries, columns=3)
+    footnote(figure, len(quantities), len(tested), "quantities")
     return figure
 
 
 def quantities_in_order(findings: Mapping[str, Findings]) -> list[str]:
-    """Of all scenarios: the unknowns, then what is derived from them."""
+    """List the quantities of all scenarios: the unknowns, then what is derived from them."""
     rows = [row for each in findings.values() for row in each.rows("verdicts")]
     return list(
         dict.fromkeys(row["quantity"] for row in sorted(rows, key=lambda row: row["kind"] == "derived"))
