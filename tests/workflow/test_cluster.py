@@ -63,4 +63,4 @@ def test_the_generic_profile_gives_them_too_from_a_path_with_a_space(folder, new
     local.identiflow("run", "fit.yaml")
     folder.identiflow("run", "fit.yaml", "--chunk-size", "100", "--profile", profile, "--", *IMPATIENT)
     assert folder.tables() == local.tables()
-    assert len(slurm_jobs().keys() - earlier.keys()) == 5  # engine, two chunks, fit, and conclusions
+    assert len(slurm_jobs().keys() - earlier.keys()) == 6  # engine, two chunks, multistart, fit, conclusions

@@ -72,6 +72,11 @@ def test_a_change_of_the_library_reruns_the_steps_that_import_it(finished, tmp_p
     assert finished.pending() == expected
 
 
+def test_another_msolve_reruns_the_structural_tests(finished, monkeypatch):
+    monkeypatch.setattr("identiflow.workflow.planning.msolve_version", lambda: "a later one")
+    assert finished.pending() == with_algebra("")
+
+
 def test_a_deleted_table_is_made_again(finished):
     (finished / "results/flu/counts/fisher.csv").unlink()
     assert finished.pending() == jobs("fisher")
