@@ -3,14 +3,17 @@
 import hashlib
 import html
 import json
+import shutil
 import sys
 import zipfile
 
 import pandas as pd
 import pytest
 
+from identiflow.archive.inputs import copy_inputs
 from identiflow.workflow.launch import run_plan
 from identiflow.workflow.planning import make_plan
+from identiflow.workflow.thawing import thaw
 
 FORGOTTEN_POPULATION = """\
 title: As it was
@@ -71,3 +74,46 @@ def test_both_ways_of_starting_refuse_a_population_of_zero_in_the_same_words(fol
     assert "model.yaml:5: parameters.N: is 0" in refusal
     assert refusal in folder.snakemake("--dry-run", fails=True)
     assert not (folder / "results").exists()
+
+
+FILES_EVERYWHERE = {
+    "models/ages.yaml": """\
+strata: {age: [young, old]}
+parameters:
+  beta: {range: [0.1, 2]}
+  N: {by: age, file: ../tables/sizes.csv, column: size}
+inputs: {warmth: {}}
+equations: {I: beta * warmth * I * (1 - I / N)}
+initial: {I: 1}
+observables: {cases: {prevalence: sum(I)}}
+""",
+    "tables/sizes.csv": "age,size\nyoung,600\nold,400\n",
+    "warmth.csv": "day,warmth\n0,1\n30,2\n",
+    "north.csv": "day,cases\n1,3\n2,5\n",
+    "south.csv": "day,cases\n1,2\n2,6\n",
+    "towns.yaml": """\
+model: models/ages.yaml
+inputs: {warmth: {file: warmth.csv, time: day, value: warmth}}
+data: {cases: {file: north.csv, noise: poisson}}
+sites: {north: {}, south: {data: {cases: {file: "FOLDER/south.csv"}}}}
+steps: [fit]
+""",
+}
+
+
+def test_files_are_frozen_and_archived_wherever_a_study_names_them(tmp_path, monkeypatch):
+    def frozen_from(study):
+        return make_plan({"studies": str(study)}).studies["towns"]
+
+    monkeypatch.chdir(tmp_path)
+    for name, text in FILES_EVERYWHERE.items():
+        (tmp_path / "own" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "own" / name).write_text(text.replace("FOLDER", str(tmp_path / "own")))
+    frozen = frozen_from(tmp_path / "own/towns.yaml")
+    shutil.rmtree(tmp_path / "own")
+
+    assert {file.name for file in frozen.files} == {f"own/{name}" for name in FILES_EVERYWHERE}
+    assert str(tmp_path) not in json.dumps(frozen.scenarios["main"].document)
+    assert thaw(frozen).scenarios["main"].parameters["N[old]"].value == 400
+    copy = frozen_from(copy_inputs([frozen], tmp_path / "inputs")["towns"])
+    assert copy.scenarios["main"].fingerprints == frozen.scenarios["main"].fingerprints
