@@ -5,15 +5,11 @@ calibrated coverage lies outside 93 to 97%.
 """
 
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.simulations import Simulation, outbreak
-from identiflow.analyses.calibration.coverage import calibrate
-from identiflow.analyses.fit.multistart import best_point
-from identiflow.analyses.monte_carlo.replicates import Experiment, run_replicates
 
 # Of 39 ratios the threshold is the second largest. That is noisier than the 95% point of the usual 200, but
 # aims at the same coverage, and leaves time for five times as many outbreaks.
@@ -50,23 +46,21 @@ CASES = {
 }
 
 
-def simulation(case: str, replicates: int = REPLICATES) -> Simulation:
+def simulation(case: str) -> Simulation:
     """Set up one of the cases. The fit is not told the dispersion."""
     model, times, noise = CASES[case]
     series = {"simulate": times | {"noise": noise}, "noise": noise["kind"]}
-    settings = {"monte_carlo": {"replicates": replicates, "audit": 0}}
+    settings = {"monte_carlo": {"replicates": REPLICATES, "audit": 0}}
     return Simulation({"model": model, "start": 0, "data": {"cases": series}, "analyses": settings})
 
 
 def covered(study: Simulation, seed: int) -> pd.DataFrame:
     """Say whether each interval spans the truth. One that was not calibrated counts as it stands."""
-    scenario, problem = replace(study.scenario, seed=seed), study.draw(seed)
-    findings = study.analyse(problem, seed, profile=True)
-    experiment = Experiment.of(scenario, problem, best_point(problem, findings.tables["starts"]))
-    refits = run_replicates(experiment, range(REPLICATES))
-    result = calibrate(scenario, problem, replace(findings, tables={**findings.tables, "replicates": refits}))
+    problem = study.draw(seed)
+    findings = study.calibrated(problem, seed, study.analyse(problem, seed, profile=True))
     plain = findings.tables["intervals"].query("threshold == 'pointwise'").set_index("quantity")
-    limits = result.table.set_index("quantity")[["lower", "upper"]].reindex(plain.index).astype(float)
+    calibrated = findings.tables["calibration"].set_index("quantity").reindex(plain.index)
+    limits = calibrated[["lower", "upper"]].astype(float)
     truth = problem.quantities(problem.nominal).iloc[0]
     tables = {"χ²": plain, "calibrated": limits.fillna(plain[["lower", "upper"]])}
     spans = {name: (each["lower"] <= truth) & (truth <= each["upper"]) for name, each in tables.items()}

@@ -23,12 +23,13 @@ CASES = {
     "Poisson, 50 series of 17 weeks": ("cases", WEEKLY, {"kind": "poisson"}, True, 50),
     "Negative binomial, 17 weeks": ("cases", WEEKLY, OVERDISPERSED, False, 1),
     "Negative binomial, given, 150 days": ("cases", DAILY, OVERDISPERSED, True, 1),
-    "Binomial, 17 weeks": ("share", WEEKLY | {"trials": 5000}, {"kind": "binomial"}, True, 1),
+    "Binomial, 17 weeks": ("share", WEEKLY, {"kind": "binomial"}, True, 1),
     "Normal, 150 days": ("ill", DAILY, {"kind": "normal", "sd": 30}, False, 1),
     "AR(1), 150 days": ("ill", DAILY, {"kind": "normal", "sd": 30, "autocorrelation": 0.6}, False, 1),
     "Student, given, 150 days": ("ill", DAILY, {"kind": "student", "sd": 30, "df": 3}, True, 1),
     "Laplace, given, 17 weeks": ("ill", WEEKLY, {"kind": "laplace", "sd": 30}, True, 1),
 }
+IN_FULL = "Poisson, 9 weeks"  # this case is also profiled and calibrated
 
 
 def simulation(case: str) -> Simulation:
@@ -38,26 +39,35 @@ def simulation(case: str) -> Simulation:
     names = [f"{observable}_{number}" for number in range(count)]
     model = SIR | {"observables": dict.fromkeys(names, (SIR["observables"] | OBSERVABLES)[observable])}
     series = {"simulate": times | {"noise": noise}, "noise": noise if is_told else unknown}
-    return Simulation({"model": model, "start": 0, "data": dict.fromkeys(names, series)})
+    series |= {"trials": 5000} if observable == "share" else {}
+    settings = {"monte_carlo": {"replicates": 100, "audit": 0}}
+    return Simulation(
+        {"model": model, "start": 0, "data": dict.fromkeys(names, series), "analyses": settings}
+    )
 
 
-def warned(study: Simulation, count: int) -> Iterator[pd.Series]:
+def warned(case: str, count: int) -> Iterator[pd.Series]:
     """Yield, for each data set, whether each check that was made warned."""
+    study = simulation(case)
     for seed in range(count):
         problem = study.draw(seed)
-        checks = diagnose(study.analyse(problem, seed, profile=False), study.scenario, problem.observations)
-        made = checks[checks["status"] != "skipped"]
-        alarms = (made["status"] == "warning").groupby(made["check"]).any()
-        yield pd.concat(
-            [alarms.reindex(TESTS), pd.Series({"any other": alarms.drop(TESTS, errors="ignore").any()})]
-        )
+        findings = study.analyse(problem, seed, profile=case == IN_FULL)
+        if case == IN_FULL:
+            findings = study.calibrated(problem, seed, findings)
+        checks = diagnose(findings, study.scenario, problem.observations)
+        # That there are few observations is a fact, and never a false alarm.
+        made = checks[(checks["status"] != "skipped") & (checks["check"] != "few observations")]
+        yield (made["status"] == "warning").groupby(made["check"]).any()
 
 
 def main() -> None:
-    """Print the share of data sets on which each check warned."""
+    """Print the share of data sets on which each check warned, and name those that never did."""
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 300
-    rates = {case: pd.DataFrame(warned(simulation(case), count)).astype(float).mean() for case in CASES}
-    print((100 * pd.DataFrame(rates).T).to_markdown(floatfmt=".1f").replace("nan", "  –"))
+    rates = pd.DataFrame({case: pd.DataFrame(warned(case, count)).astype(float).mean() for case in CASES}).T
+    silent = [name for name in rates if name not in TESTS and not rates[name].max()]
+    table = 100 * rates[[*TESTS, *(name for name in rates if name not in TESTS + silent)]]
+    print(table.to_markdown(floatfmt=".1f").replace("nan", "  –"))
+    print(f"\nThese never warned: {', '.join(silent)}.")
 
 
 if __name__ == "__main__":

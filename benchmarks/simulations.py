@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from identiflow.analyses.fit.multistart import fit_starts, sample_starts
+from identiflow.analyses.calibration.coverage import calibrate
+from identiflow.analyses.fit.multistart import best_point, fit_starts, sample_starts
 from identiflow.analyses.fit.optimum import summarise_fit
 from identiflow.analyses.ingest.simulate import draw_series
+from identiflow.analyses.monte_carlo.replicates import Experiment, run_replicates
 from identiflow.analyses.profile.intervals import summarise_profiles, trace_profiles
 from identiflow.analyses.streams import stream
 from identiflow.problem.problem import Problem
@@ -69,3 +71,14 @@ class Simulation:
         fit = summarise_fit(problem, starts, settings.fit, summaries.get("profile"))
         tables |= {"starts": fit.starts, "estimates": fit.estimates, "fitted": fit.fitted}
         return Findings(tables, summaries | {"fit": fit.summary})
+
+    def calibrated(self, problem: Problem, seed: int, findings: Findings) -> Findings:
+        """Add the Monte Carlo refits and the calibration to the findings of a fit and its profiles."""
+        scenario = replace(self.scenario, seed=seed)
+        experiment = Experiment.of(scenario, problem, best_point(problem, findings.tables["starts"]))
+        refits = run_replicates(experiment, range(experiment.settings.replicates))
+        tables = {**findings.tables, "replicates": refits}
+        result = calibrate(scenario, problem, Findings(tables, findings.summaries))
+        return Findings(
+            tables | {"calibration": result.table}, {**findings.summaries, "calibration": result.summary}
+        )

@@ -3,7 +3,9 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 from identiflow.analyses.ingest.simulate import with_simulated
 from identiflow.analyses.preflight import check_study
@@ -117,3 +119,22 @@ def test_sobol_indices_of_a_heavy_tail_are_flagged():
     }
     (check,) = sensitivity_checks(Findings(summaries={"sensitivity": summary}), scenario)
     assert (check.status, "indices of heavy have not" in check.finding) == ("warning", True)
+
+
+def test_a_state_that_slides_along_a_threshold(run):
+    verdicts, _, findings = run("threshold_lockdown")
+    assert findings.summaries["fit"]["objective"] == pytest.approx(705, abs=0.5)
+    for quantity, truth in {"beta": 0.5, "cut": 0.4, "thr": 2000}.items():
+        row = verdicts[quantity]
+        assert (row["verdict"], row["lower"] < truth < row["upper"]) == ("identifiable", True)
+
+
+def test_a_seed_of_one_in_a_billion_is_solved_to_the_tolerance():
+    def rates(t, x, imported):
+        return [-0.5 * x[0] * x[1] / 1.4e9, 0.5 * x[0] * x[1] / 1.4e9 - 0.25 * x[1] + imported]
+
+    _, problem = load("tiny_seed")
+    exact = {"method": "DOP853", "rtol": 1e-11, "atol": 1e-12}
+    seeded = solve_ivp(rates, (5, 6), [1.4e9, 0], args=(1,), **exact).y[:, -1]
+    ill = solve_ivp(rates, (6, 140), seeded, args=(0,), t_eval=problem.observations.times, **exact).y[1]
+    np.testing.assert_allclose(problem.predict(problem.nominal), ill, rtol=1e-5)

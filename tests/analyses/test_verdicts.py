@@ -245,6 +245,15 @@ def test_a_limit_beside_failed_solves_is_no_limit(analyse, regression):
     assert column(analyse(*case, ("profile",)))["a"] == UNDETERMINED
 
 
+def test_a_best_fit_beside_failed_solves_gives_no_verdict_but_the_solvers_message(analyse, regression):
+    """The data ask for c = 5, but the model ends at 3. Where the fit stops says nothing about a."""
+    formula = "a + c * t + 1e-9 * sqrt(3 - c)"
+    case = regression(formula, {"sd": 1}, values=[15, 20, 25, 30], a=(1, 8, 99), c=(0.1, 2, 20))
+    findings = analyse(*case, ("profile",))
+    assert column(findings) == {"a": UNDETERMINED, "c": UNDETERMINED}
+    assert "The solver blew up. Look for" in column(findings, "detail")["a"]
+
+
 def test_the_fixed_set_does_not_leave_free_what_only_a_range_confines(regression):
     scenario, problem = regression("a + c", {"sd": 1}, values=[10] * 4, a=(1, 5, 99), c=(0.01, 0.02, 0.03))
     table = smallest_fixed_set(problem, np.array([9.98, 0.02]), scenario.analyses.profile, 1)

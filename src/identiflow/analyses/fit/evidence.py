@@ -68,13 +68,7 @@ def _of_search(findings: Findings) -> Iterator[Check]:
         "Raise analyses.fit.max_iterations, or narrow the ranges.",
         "optimum",
     )
-    yield check(
-        "failed solves",
-        fit["failed"] > 0,
-        f"The model could be solved at {starts - fit['failed']:,} of {starts:,} starts.",
-        "It blows up or divides by zero over part of its ranges. Narrow them to where it makes sense.",
-        "optimum",
-    )
+    yield _of_failures(fit)
     held = [row["quantity"] for row in findings.rows("estimates", at_bound=True)]
     yield check(
         "estimates on bounds",
@@ -84,6 +78,15 @@ def _of_search(findings: Findings) -> Iterator[Check]:
         "Widen these ranges if that is plausible. If not, fix the parameters at known values, "
         "or ask whether the model lacks something that the data show.",
     )
+
+
+def _of_failures(fit: Mapping[str, Any]) -> Check:
+    finding = f"{fit['failed']:,} of {fit['starts']:,} starts ended where the model could not be solved."
+    advice = "Narrow the ranges to where the model makes sense."
+    if failure := fit["obstacle"] or next(iter(fit["failures"]), None):
+        where = "Where the best fit may lie" if fit["obstacle"] else "Most often"
+        finding, advice = f"{finding} {where}, the solver {failure['message']}.", failure["remedy"]
+    return check("failed solves", bool(fit["failed"] or fit["obstacle"]), finding, advice, "optimum")
 
 
 def _of_likelihood(noises: Mapping[str, Mapping[str, Any]]) -> Iterator[Check]:

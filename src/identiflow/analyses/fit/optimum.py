@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import chdtri
 
 from identiflow.analyses.fit.multistart import SAME_OPTIMUM, refuse_if_unsolvable, table_of_fits
+from identiflow.analyses.fit.obstacles import describe_failures
 from identiflow.analyses.fit.settings import FitSettings
 from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
@@ -68,6 +69,7 @@ def summarise_fit(
         "starts": len(tried),
         "converged": int((tried["status"] == "converged").sum()),
         "failed": int((tried["status"] == "failed").sum()),
+        **describe_failures(problem, starts),
         "reached_best": int((tried["objective"] <= best["objective"] + SAME_OPTIMUM).sum()),
         "best_status": best["status"],
         "kept": int(starts["kept"].sum()),

@@ -76,7 +76,7 @@ def _decide(
         return Ruling(
             "undetermined",
             "The model could not be solved where the best fit may lie.",
-            f"The solution {failure.removesuffix('.')}.",
+            f"The solver {failure['message']}. {failure['remedy']}",
         )
     if estimate and interval:
         return from_profile(findings, estimate, interval)
