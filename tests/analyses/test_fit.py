@@ -119,3 +119,36 @@ def test_r0_allows_for_a_ranged_parameter_that_is_held_at_zero(simulated, estima
     }
     _, problem = simulated(model, {"sd": 1}, estimate=estimate)
     assert problem.quantities(problem.nominal)["R0"].item() == pytest.approx(3 * susceptible)
+
+
+@pytest.mark.parametrize("knot", ["tau", "tau + lag"])
+def test_a_fit_does_not_stop_short_where_a_switch_meets_an_observation(regression, knot):
+    """The broken line has its best knot on the outlier at t = 10, where the rest is a linear regression."""
+    y = 50 + 2 * T - 5 * np.maximum(T - 10, 0) + 6 * (T == 10) + np.sin(T)
+    ranges = {"a": (1, 50, 500), "b": (0.1, 2, 20), "c": (0.1, 5, 20), "tau": (2, 9, 18), "lag": (0.1, 1, 3)}
+    _, problem = regression(
+        f"a + b * t - c * (t - ({knot})) * step(t - ({knot}))", {"sd": 1}, values=y, **ranges
+    )
+    squares = np.linalg.lstsq(np.column_stack([T**0, T, np.maximum(T - 10, 0)]), y)[1].item()
+    np.testing.assert_allclose(multistart(problem).starts["sse"][:8], squares, atol=1e-3)
+
+
+def test_a_fit_does_not_stop_short_where_an_event_meets_an_observation(simulated):
+    """A drop that is seen at t = 10 but not at 9 is fitted best as early as can be, just after 9."""
+    ranges = {"a": [1, 500], "k": [0.01, 1], "tau": [9, 10.5]}
+    model = {
+        "parameters": {name: {"range": ends, "value": ends[0]} for name, ends in ranges.items()},
+        "equations": {"x": "-k * x"},
+        "initial": {"x": "a"},
+        "events": {"cull": {"at": "tau - 0.2", "set": {"x": "x - 10"}}},
+        "observables": {"y": {"prevalence": "x"}},
+    }
+    _, problem = simulated(model, {"sd": 1}, start=0)
+
+    def curve(t, a, k, at=9.0):
+        return a * np.exp(-k * t) - 10 * np.exp(-k * (t - at)) * (t > 9.5)
+
+    y = curve(T, 100, 0.1, at=7.0)
+    squares = np.sum((curve(T, *optimize.curve_fit(curve, T, y, [100, 0.1])[0]) - y) ** 2)
+    fit = problem.fitter.fit(problem.objective.with_values(y).likelihood, np.array([60, 0.05, 9.9]))
+    assert np.sum((fit.predicted - y) ** 2) == pytest.approx(squares, abs=1e-3)

@@ -15,7 +15,7 @@ def test_agrees_with_bounded_least_squares():
     for _ in range(200):
         n = rng.integers(1, 12)
         a, b = rng.normal(size=(n + 3, n)) * np.exp(rng.normal(size=n)), 3 * rng.normal(size=n + 3)
-        qp, x = BoxQP.of_size(n), np.empty(n)
+        qp, x = BoxQP.of(np.arange(n)[::-1].copy()), np.empty(n)
         qp.hessian[:], qp.gradient[:], qp.damping[:] = a.T @ a, -a.T @ b, 1e-13
         qp.lower[:], qp.upper[:] = -rng.random(n) * rng.integers(2, size=n), rng.random(n)
         fall = solve(qp, x)

@@ -4,14 +4,17 @@ Nocedal and Wright (2006), Numerical Optimization, section 16.5.
 """
 
 import math
-from typing import NamedTuple, Self
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from identiflow.engine.jit import Array, Indices, compiled, subroutine
+from identiflow.engine.packed import Packed
 
 
-class BoxQP(NamedTuple):
+@dataclass(frozen=True)
+class BoxQP(Packed):
     """Minimise gradient·x + ½ xᵀ(hessian + diag(damping))x over lower ≤ x ≤ upper, a box around 0."""
 
     hessian: Array
@@ -19,16 +22,20 @@ class BoxQP(NamedTuple):
     gradient: Array
     lower: Array
     upper: Array
+    order: Indices  # of elimination; with those of one site first and the shared last, no zero fills in
     held: Indices  # 1 for a variable held at a bound
     free: Indices
+    first: Indices  # the first column of each row of the factor that is not zero
     cholesky: Array
     newton: Array
 
     @classmethod
-    def of_size(cls, n: int) -> Self:
-        vectors = (np.zeros(n) for _ in range(4))
-        indices = (np.zeros(n, dtype=np.int64) for _ in range(2))
-        return cls(np.zeros((n, n)), *vectors, *indices, np.zeros((n, n)), np.zeros(n))  # type: ignore[arg-type,call-arg]
+    def of(cls, order: Indices) -> Self:
+        """Make the memory for variables that are best eliminated in this order."""
+        n = len(order)
+        vectors = {name: np.zeros(n) for name in ("damping", "gradient", "lower", "upper", "newton")}
+        indices = {name: np.zeros(n, dtype=np.int64) for name in ("held", "free", "first")}
+        return cls(hessian=np.zeros((n, n)), cholesky=np.zeros((n, n)), order=order, **vectors, **indices)
 
 
 @subroutine
@@ -40,8 +47,7 @@ def solve_box_qp(qp: BoxQP, x: Array) -> float:
         pushed_down, pushed_up = qp.gradient[j] >= 0, qp.gradient[j] <= 0
         qp.held[j] = (qp.lower[j] >= 0 and pushed_down) or (qp.upper[j] <= 0 and pushed_up)
     for _ in range(5 * n + 10):  # rounding could make the method cycle
-        count = _newton_step(qp, x)
-        if _advance(qp, x, count):
+        if _advance(qp, x, _newton_step(qp, x)):
             continue
         loosest = _most_wrongly_held(qp, x)
         if loosest < 0:
@@ -53,8 +59,9 @@ def solve_box_qp(qp: BoxQP, x: Array) -> float:
     return fall
 
 
-@compiled
+@subroutine
 def slope_at(qp: BoxQP, x: Array, j: int) -> float:
+    """Give the derivative of the damped quadratic by one variable, at x."""
     slope = qp.gradient[j] + qp.damping[j] * x[j]
     for k in range(len(x)):
         slope += qp.hessian[j, k] * x[k]
@@ -65,7 +72,7 @@ def slope_at(qp: BoxQP, x: Array, j: int) -> float:
 def _newton_step(qp: BoxQP, x: Array) -> int:
     """The step to the minimum over the free variables, by Cholesky's method; returns their number."""
     count = 0
-    for j in range(len(x)):
+    for j in qp.order:
         if not qp.held[j]:
             qp.free[count] = j
             count += 1
@@ -73,18 +80,22 @@ def _newton_step(qp: BoxQP, x: Array) -> int:
     for a in range(count):
         j = qp.free[a]
         pivot, right_side = qp.hessian[j, j] + qp.damping[j], -slope_at(qp, x, j)
-        for b in range(a):
+        first = 0
+        while first < a and qp.hessian[j, qp.free[first]] == 0:
+            first += 1
+        qp.first[a] = first
+        for b in range(first, a):
             entry = qp.hessian[j, qp.free[b]]
-            for c in range(b):
+            for c in range(max(first, qp.first[b]), b):
                 entry -= factor[a, c] * factor[b, c]
             factor[a, b] = entry * factor[b, b]
-            pivot -= factor[a, b] ** 2
+            pivot -= factor[a, b] * factor[a, b]
             right_side -= factor[a, b] * step[b]
         factor[a, a] = 1 / math.sqrt(max(pivot, qp.damping[j]))  # only rounding takes it lower
         step[a] = right_side * factor[a, a]
     for a in range(count - 1, -1, -1):
         step[a] *= factor[a, a]
-        for b in range(a):
+        for b in range(qp.first[a], a):
             step[b] -= factor[a, b] * step[a]
     return count
 

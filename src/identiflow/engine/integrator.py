@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from identiflow.engine.jit import Array, Indices, call, compiled, copy, entry_point
+from identiflow.engine.jit import Array, Indices, call, compiled, entry_point
 
 
 class Workspace(NamedTuple):
@@ -28,22 +28,6 @@ def integrate(ode: Integrator, rtol: float) -> None:
     """Solve for the points in `work.p`, into `work.values` and `work.status`."""
     w = ode.work
     call(ode.driver, (ode.run, w.p, len(w.status), 1, w.scales, rtol, w.values, w.slopes, w.status))
-
-
-@compiled
-def differentiate(ode: Integrator, parameters: Array, scales: Array, rtol: float) -> None:
-    """Solve for one point, and fill `work.slopes` with the sensitivities times the scales."""
-    spread(parameters, ode.work.p)
-    copy(scales, ode.work.scales)
-    integrate(ode, rtol)
-
-
-@compiled
-def spread(parameters: Array, p: Array) -> None:
-    """Put one point into every lane."""
-    for j in range(len(parameters)):
-        for lane in range(p.shape[1]):
-            p[j, lane] = parameters[j]
 
 
 @entry_point

@@ -12,6 +12,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from identiflow.engine import LANES
+from identiflow.engine.linked_only import LinkedOnlyCompiler
 from identiflow.engine.numba_cache import ContentCache, source_of
 
 Array = NDArray[np.float64]
@@ -21,7 +22,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 
-def _njit(function: Callable[..., Any], **options: bool) -> Any:
+def _njit(function: Callable[..., Any], **options: Any) -> Any:
     source_of(function)
     # Compiled code allocates nothing, so it can do without the runtime that counts references to arrays.
     compiler: Any = numba.njit
@@ -54,12 +55,12 @@ def c_function(function: Callable[..., None]) -> Callable[..., int]:
 
 def subroutine(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a function for calls from compiled code only."""
-    return _njit(function, no_cpython_wrapper=True)
+    return _njit(function, pipeline_class=LinkedOnlyCompiler, no_cpython_wrapper=True)
 
 
 def compiled(function: Callable[P, R]) -> Callable[P, R]:
     """A subroutine that is inlined, because passing its many arrays would cost more than it does."""
-    return _njit(function, no_cpython_wrapper=True, forceinline=True)
+    return _njit(function, pipeline_class=LinkedOnlyCompiler, no_cpython_wrapper=True, forceinline=True)
 
 
 @intrinsic

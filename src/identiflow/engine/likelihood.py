@@ -7,15 +7,22 @@ each lane, and `problem.terms` writes their kernels.
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+
+import numpy as np
 
 from identiflow.engine import LANES
 from identiflow.engine.jit import Array, Indices, call, compiled, copy, entry_point, fill, subroutine
+from identiflow.engine.packed import Packed
+
+Whole = int | np.int64
 
 # The kernels of a block. A term is the sum of the first three: the part that varies in a fit, the part that
 # depends only on the unknown levels, and the rest. SLOPES gives the misfit, half its derivative by each
 # varying cell, and the stand-in for half its second derivative by each pair of them.
-MISFIT, NORMALISER, CONSTANT, MOMENT, SLOPES = range(5)
+# They are NumPy's integers, since Numba compiles a function anew for each plain constant that it is given.
+MISFIT, NORMALISER, CONSTANT, MOMENT, SLOPES = np.arange(5)
+ALL = np.int64(-1)  # in place of a level, for all blocks
 # The sizes of a block: its terms, the cells that each reads, and how many of those (the first) vary.
 TERMS, READ, VARYING = range(3)
 # The whole numbers of an unknown level: its cell, the blocks that read it, its `LevelSearch.power`, and the
@@ -25,7 +32,8 @@ CELL, FIRST_BLOCK, END_BLOCK, POWER, FOLLOWER = range(5)
 OFFSET, SIZE, SHIFT, LOWEST, HIGHEST = range(5)
 
 
-class Likelihood(NamedTuple):
+@dataclass(frozen=True)
+class Likelihood(Packed):
     """The terms of −2 log L, and the memory that evaluating them takes."""
 
     kernels: Indices  # addresses, by block
@@ -35,40 +43,36 @@ class Likelihood(NamedTuple):
     levels: Indices  # by unknown level
     searches: Array  # by unknown level
     cells: Array  # an unknown level is overwritten by its estimate
+    fresh_cells: Array  # as they are before any estimate
     inputs: Array  # of the block in hand, by input and lane
     sums: Array  # what any kernel but SLOPES gave for it
     slopes: Array  # what SLOPES gave, by block, output and lane
     has_kinks: bool
 
 
-@compiled
-def _run(data: Likelihood, kernel: int, block: int, out: Array) -> float:
-    for k in range(data.sizes[block, READ]):
-        for lane in range(LANES):
-            data.inputs[k, lane] = data.cells[data.sources[block, k, lane]]
-    call(data.kernels[block, kernel], (data.inputs, data.data[block], out))
-    result = 0.0
-    for lane in range(data.sizes[block, TERMS]):
-        result += out[0, lane]
-    return result
-
-
-@entry_point
-def add_up(data: Likelihood, kernel: int, first: int, end: int) -> float:
-    """Sum what one kind of kernel gives over a range of blocks, at the cells as they are."""
-    result = 0.0
+@subroutine
+def add_up(data: Likelihood, kernel: Whole, level: Whole) -> float:
+    """Sum what one kind of kernel gives at the cells as they are, over the blocks that read a level."""
+    result, first, end = 0.0, 0, len(data.sizes)
+    if level != ALL:
+        first, end = data.levels[level, FIRST_BLOCK], data.levels[level, END_BLOCK]
     for block in range(first, end):
-        result += _run(data, kernel, block, data.slopes[block] if kernel == SLOPES else data.sums)
+        for k in range(data.sizes[block, READ]):
+            for lane in range(LANES):
+                data.inputs[k, lane] = data.cells[data.sources[block, k, lane]]
+        out = data.slopes[block] if kernel == SLOPES else data.sums
+        call(data.kernels[block, kernel], (data.inputs, data.data[block], out))
+        for lane in range(data.sizes[block, TERMS]):
+            result += out[0, lane]
     return result
 
 
 @subroutine
 def half_gradient(data: Likelihood, gradient: Array) -> float:
     """Write half the misfit's derivative by each cell to `gradient`, and return the misfit."""
-    misfit = 0.0
+    misfit = add_up(data, SLOPES, ALL)
     fill(gradient, 0.0)
     for block in range(len(data.sizes)):
-        misfit += _run(data, SLOPES, block, data.slopes[block])
         for k in range(data.sizes[block, VARYING]):
             for lane in range(data.sizes[block, TERMS]):
                 gradient[data.sources[block, k, lane]] += data.slopes[block, 1 + k, lane]
@@ -76,17 +80,21 @@ def half_gradient(data: Likelihood, gradient: Array) -> float:
 
 
 @entry_point
-def score_many(data: Likelihood, table: Array, misfits: Array, gradients: Array) -> None:
-    """Write the misfit for each row of cells in `table`, and half its gradient if `gradients` has rows."""
+def score_many(data: Likelihood, table: Array, values: Array, gradients: Array) -> None:
+    """Write −2 log L for each row of cells in `table`, and half its gradient if `gradients` has rows.
+
+    The unknown levels must be among the cells that vary, so that the rest is the same for all rows.
+    """
+    rest = add_up(data, NORMALISER, ALL) + add_up(data, CONSTANT, ALL)
     for row in range(len(table)):
         copy(table[row], data.cells)
         if len(gradients):
-            misfits[row] = half_gradient(data, gradients[row])
+            values[row] = rest + half_gradient(data, gradients[row])
         else:
-            misfits[row] = add_up(data, MISFIT, 0, len(data.sizes))
+            values[row] = rest + add_up(data, MISFIT, ALL)
 
 
-@entry_point
+@subroutine
 def estimate_levels(data: Likelihood) -> None:
     """Set each unknown level to its best value for the predictions and parameters in the cells."""
     for level in range(len(data.levels)):
@@ -101,18 +109,25 @@ def estimate_levels(data: Likelihood) -> None:
             break
 
 
+@entry_point
+def profiled_objective(data: Likelihood) -> float:
+    """Give −2 log L with its constants at the cells, after setting each unknown level to its best value."""
+    estimate_levels(data)
+    return add_up(data, MISFIT, ALL) + add_up(data, NORMALISER, ALL) + add_up(data, CONSTANT, ALL)
+
+
 @compiled
 def _level_at(data: Likelihood, level: int, x: float) -> float:
     search = data.searches
     return search[level, OFFSET] + search[level, SIZE] / (math.exp(x) + search[level, SHIFT])
 
 
-@compiled
+@subroutine
 def _set_from_moments(data: Likelihood, level: int) -> None:
     first, end, count = data.levels[level, FIRST_BLOCK], data.levels[level, END_BLOCK], 0
     for block in range(first, end):
         count += data.sizes[block, TERMS]
-    mean = add_up(data, MOMENT, first, end) / count
+    mean = add_up(data, MOMENT, level) / count
     best = math.sqrt(mean) if data.levels[level, POWER] == 2 else mean
     least = _level_at(data, level, data.searches[level, HIGHEST])
     data.cells[data.levels[level, CELL]] = max(best, least) if math.isfinite(best) else least
@@ -132,9 +147,9 @@ def _search(data: Likelihood, level: int) -> bool:
             if follower >= 0:
                 _set_from_moments(data, follower)
             for kernel in range(CONSTANT):
-                value = add_up(data, kernel, data.levels[level, FIRST_BLOCK], data.levels[level, END_BLOCK])
+                value = add_up(data, kernel, level)
                 slope += side * value / (2 * delta)
-                curvature += (value if side else -2 * value) / delta**2
+                curvature += (value if side else -2 * value) / (delta * delta)
         if not math.isfinite(slope + curvature):
             break
         step = -slope / curvature if curvature * reach > abs(slope) else -math.copysign(reach, slope)

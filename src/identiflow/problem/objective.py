@@ -7,10 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from identiflow.engine.fitter import profiled_objective
 from identiflow.engine.graph import Value
 from identiflow.engine.jit import Array
-from identiflow.engine.likelihood import CONSTANT, NORMALISER, Likelihood, add_up, score_many
+from identiflow.engine.likelihood import Likelihood, profiled_objective, score_many
 from identiflow.problem.noise.family import NoiseFamily
 from identiflow.problem.noise.formulas import Cost
 from identiflow.problem.noise.levels import LevelSearch
@@ -198,10 +197,9 @@ class Objective:
         table = np.ascontiguousarray(np.hstack([predicted, points, blank, levels, blank]))
         if table.shape[1] != len(data.cells):  # compiled code checks no bounds
             raise ValueError(f"got shapes {points.shape}, {predicted.shape} and {levels.shape}")
-        misfits, slopes = np.empty(len(table)), np.empty_like(table if differentiate else table[:0])
-        score_many(data, table, misfits, slopes)
-        rest = sum(add_up(data, kernel, 0, len(data.sizes)) for kernel in (NORMALISER, CONSTANT))
-        return np.where(np.isfinite(predicted).all(axis=1), misfits + rest, np.nan), slopes
+        values, slopes = np.empty(len(table)), np.empty_like(table if differentiate else table[:0])
+        score_many(data, table, values, slopes)
+        return np.where(np.isfinite(predicted).all(axis=1), values, np.nan), slopes
 
     def _profiled(self, point: Array, predicted: Array) -> tuple[float, Array]:
         if predicted.shape != (self._rows,):
@@ -209,5 +207,5 @@ class Objective:
         if not np.isfinite(predicted).all():
             return np.nan, np.full(len(self.unknown), np.nan)
         data, first_level = self.likelihood, self._rows + len(self.names) + 1
-        data = data._replace(cells=np.concatenate([predicted, point, [0.0], data.cells[first_level:]]))
-        return profiled_objective(data), data.cells[first_level:-1]
+        data.cells[:] = np.concatenate([predicted, point, data.fresh_cells[first_level - 1 :]])
+        return profiled_objective(data), data.cells[first_level:-1].copy()

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Self
 
 import numpy as np
@@ -14,9 +15,11 @@ from identiflow.engine.likelihood import Likelihood
 from identiflow.engine.quantities import Formulas, Quantity, SpectralRadius
 from identiflow.engine.scale import SearchScale
 from identiflow.engine.solver import Request, Solver
+from identiflow.engine.trajectory import TrajectoryValue
 from identiflow.model.model import R0, Model, Observable
+from identiflow.problem.moving_times import moving_times
 from identiflow.problem.objective import Objective
-from identiflow.problem.observations import Observations
+from identiflow.problem.observations import Observations, ObservedSeries
 from identiflow.problem.scatter import Scatter
 from identiflow.problem.site import Site
 from identiflow.problem.space import ParameterSpace
@@ -77,7 +80,7 @@ class Problem:
 
     def site_of(self, name: str) -> Site:
         """Find the site of a series or of a computed quantity."""
-        return next(site for site in self.sites.values() if name in site.series or name in site.quantities)
+        return self._homes[name]
 
     def observable(self, series: str) -> Observable:
         """Find what a series measures."""
@@ -86,18 +89,40 @@ class Problem:
     @cached_property
     def solver(self) -> Solver:
         """Predicts the observations."""
-        series = self.observations.series
-        return self.solver_for([Request(self.observable(s.observable), s.times, s.since) for s in series])
+        requests: dict[str, list[Request]] = {}
+        for site, run in groupby(self.observations.series, lambda each: self.site_of(each.observable).name):
+            if site in requests:
+                raise ValueError(f"the series of the site '{site}' are not side by side")
+            requests[site] = [
+                Request(self.observable(each.observable), each.times, each.since) for each in run
+            ]
+        return self.solver_for(requests)
 
-    def solver_for(self, requests: Sequence[Request], model: Model | None = None) -> Solver:
-        """Make a solver for something else from the same points, perhaps by a variant of the model."""
-        (site,) = self.sites.values()
-        return Solver(model or self.model, self.names, [(site.conditions, requests)])
+    def solver_for(
+        self, requests: Mapping[str, Sequence[Request]] | Sequence[Request], model: Model | None = None
+    ) -> Solver:
+        """Make a solver for something else from the same points, perhaps by a variant of the model.
+
+        The requests are by site, and their rows come in that order. A plain list is for an only site.
+        """
+        if not isinstance(requests, Mapping):
+            requests = dict(zip(self.sites, [requests], strict=True))
+        runs = [(self.sites[site].conditions, own) for site, own in requests.items() if own]
+        return Solver(model or self.model, self.names, runs)
+
+    def series_at(self, site: Site) -> list[ObservedSeries]:
+        """List the series that are observed at a site."""
+        return [series for series in self.observations.series if series.observable in site.series]
+
+    def last_observed(self, site: Site) -> float:
+        """Give the model time of a site's last observation."""
+        return max(float(series.times[-1]) for series in self.series_at(site))
 
     @cached_property
     def fitter(self) -> Fitter:
         """Runs local fits."""
-        return Fitter(self.solver, self.scale)
+        times = moving_times(self.model, list(self.sites.values()), self.names, self.observations)
+        return Fitter(self.solver, self.scale, list(times))
 
     def predict(self, point: Array) -> Array:
         """Give the model's value for each observation; NaN if the solve fails."""
@@ -167,9 +192,11 @@ class Problem:
         site = self.site_of(quantity)
         r0 = self.reproduction_number(site) if self.is_reproduction_number(quantity) else None
         for condition, reason in r0.conditions if r0 else ():
-            test = Formulas(site.with_constants(self.model), site.local_names(self.names), [condition])
+            test = Formulas(*site.view(self.model, self.names), [condition])
             if not test.evaluate(point[None], point[None])[0][0] >= 0:
                 return f"{reason[0].upper()}{reason[1:]}."
+        if site.quantities[quantity] in self.model.trajectory_quantities:
+            return "The model cannot be solved for it at these parameters."
         return "Its formula has no valid value at these parameters."
 
     def points_in(self, table: pd.DataFrame) -> Array:
@@ -180,12 +207,20 @@ class Problem:
     def _reproduction_numbers(self) -> dict[str, ReproductionNumber | None]:
         return {}
 
+    @cached_property
+    def _homes(self) -> dict[str, Site]:
+        return {name: site for site in self.sites.values() for name in (*site.series, *site.quantities)}
+
     def _compiled(self, name: str) -> Quantity:
-        site = self.site_of(name)
-        model, names = site.with_constants(self.model), site.local_names(self.names)
+        model, names, site = self.model, self.names, self.site_of(name)
+        key, here = site.quantities[name], site.conditions
+        if key in model.trajectory_quantities:
+            return TrajectoryValue(
+                model, names, here, model.trajectory_quantities[key], self.last_observed(site)
+            )
         if not (r0 := self.reproduction_number(site) if self.is_reproduction_number(name) else None):
-            return Formulas(model, names, [model.derived[site.quantities[name]]])
+            return Formulas(*site.view(model, names), [model.derived[key]])
         conditions = [condition for condition, _ in r0.conditions]
         if r0.formula is None:
-            return SpectralRadius(model, names, r0.transmissions, r0.transitions, conditions)
-        return Formulas(model, names, [r0.formula], [*conditions, r0.formula])
+            return SpectralRadius(*site.view(model, names), r0.transmissions, r0.transitions, conditions)
+        return Formulas(*site.view(model, names), [r0.formula], [*conditions, r0.formula])

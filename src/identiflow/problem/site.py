@@ -17,19 +17,16 @@ class Site:
     series: Mapping[str, str]  # the model's observable, by the name of each series here, such as cases[yap]
     quantities: Mapping[str, str]  # the model's own name for each computed quantity here, such as R0[yap]
 
-    def local_names(self, names: Sequence[str]) -> list[str]:
-        """Give the model's own name for each estimated parameter, or one that it lacks if unused here."""
-        aliases, constants = self.conditions.aliases, self.conditions.constants
-        local = {alias: name for name, alias in aliases.items()}
-        return [local.get(n) or (f"{n} elsewhere" if n in constants or n in aliases else n) for n in names]
+    def view(self, model: Model, names: Sequence[str]) -> tuple[Model, list[str]]:
+        """Give the model with this site's constants, and its own name for each estimated parameter.
 
-    def with_constants(self, model: Model) -> Model:
-        """Give the model with the values that its known parameters have here."""
-        known = {
-            name: model.parameters[name].model_copy(update={"value": value, "range": None})
-            for name, value in self.conditions.constants.items()
-        }
-        return replace(model, parameters={**model.parameters, **known})
+        A parameter that is not used here gets a name that the model lacks.
+        """
+        aliases, constants = self.conditions.aliases, self.conditions.constants
+        known = {k: model.parameters[k].model_copy(update={"value": v}) for k, v in constants.items()}
+        own = {alias: name for name, alias in aliases.items()}
+        local = [own.get(n) or (f"{n} elsewhere" if n in constants or n in aliases else n) for n in names]
+        return replace(model, parameters={**model.parameters, **known}), local
 
     def with_fixed(self, values: Mapping[str, float], model: Model) -> Self:
         """Give the site at which those of these parameters that it uses are known. Names are global."""

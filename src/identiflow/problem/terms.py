@@ -56,6 +56,7 @@ def lay_out(terms: Sequence[Terms], levels: Sequence[LevelCell], cells: int, has
         levels=np.zeros((len(levels), 5), dtype=np.int64),
         searches=np.zeros((len(levels), 5)),
         cells=np.zeros(cells),
+        fresh_cells=np.zeros(cells),
         inputs=lanes(reads),
         sums=lanes(1),
         slopes=lanes(ends[-1], 1 + varying + varying**2),
@@ -92,7 +93,7 @@ def lay_out(terms: Sequence[Terms], levels: Sequence[LevelCell], cells: int, has
             search.lowest,
             search.highest,
         )
-        likelihood.cells[level.cell] = search.start
+        likelihood.fresh_cells[level.cell] = search.start
     return likelihood
 
 

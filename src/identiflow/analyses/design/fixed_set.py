@@ -47,7 +47,7 @@ def smallest_fixed_set(problem: Problem, best: Array, settings: ProfileSettings,
 
 def _candidates(problem: Problem, best: Array) -> Iterator[list[int]]:
     """Sets of parameters to leave free, the largest first; each set has its most doubtful member first."""
-    scale, root = problem.scale, information_root(problem, best)
+    scale, root = problem.scale, np.linalg.qr(information_root(problem, best)).R
     u = scale.to_search(best)
     room = np.minimum(u - scale.box[0], scale.box[1] - u)
     # An estimate on a bound stays there whatever else is fixed, so it belongs to every set.
@@ -61,9 +61,10 @@ def _candidates(problem: Problem, best: Array) -> Iterator[list[int]]:
         reaches = reach(free)
         return int(np.isinf(reaches).sum()), float(reaches[np.isfinite(reaches)].max(initial=0))
 
-    ranked = [inside]
+    # Ranking a set takes a time that grows with the cube of its size.
+    ranked, most = [inside], _MOST_RANKED // max(len(inside) // 20, 1) ** 3
     for size in range(len(inside), 0, -1):
-        parents = [inside] if math.comb(len(inside), size) <= _MOST_RANKED else ranked[:20]
+        parents = [inside] if math.comb(len(inside), size) <= most else ranked[: max(most // 100, 1)]
         ranked = sorted(
             dict.fromkeys(free for parent in parents for free in combinations(parent, size)), key=doubt
         )

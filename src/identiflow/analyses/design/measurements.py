@@ -3,7 +3,7 @@
 Standard errors come from the Fisher matrix, with the ranges as a weak prior so that all are finite.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from identiflow.analyses.fisher.information import (
 from identiflow.engine.jit import Array
 from identiflow.engine.solver import Request
 from identiflow.model.model import Observable
+from identiflow.model.names import qualified, stem
 from identiflow.problem.observations import ObservedSeries
 from identiflow.problem.problem import Problem
 from identiflow.problem.scatter import PREDICTED, Scatter
@@ -53,46 +54,73 @@ def rank_measurements(problem: Problem, starts: pd.DataFrame, targets: Sequence[
     return table.iloc[np.lexsort((table["rank"], order))].reset_index(drop=True)
 
 
+class _Batch:
+    """Further measurements, solved together. Each has a name, a site, and the requests that it takes."""
+
+    def __init__(self, problem: Problem, options: Mapping[str, tuple[str, list[Request]]]) -> None:
+        by_site: dict[str, list[Request]] = {}
+        for site, requests in options.values():  # which come site by site
+            by_site.setdefault(site, []).extend(requests)
+        self._solver = problem.solver_for(by_site) if options else None
+        self._counts = {name: sum(len(r.times) for r in requests) for name, (_, requests) in options.items()}
+
+    def at(self, point: Array, stretch: Array) -> dict[str, tuple[Array, Array]]:
+        """The values and sensitivities of each."""
+        if self._solver is None:
+            return {}
+        ends = np.cumsum(list(self._counts.values()))[:-1]
+        values, slopes = (np.split(each, ends) for each in self._solver.sensitivities(point, stretch))
+        return dict(zip(self._counts, zip(values, slopes, strict=True), strict=True))
+
+
 class _Options:
+    """All that could be measured: an unused observable, a series for longer or more often, a parameter."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        observables, start = problem.model.observables, problem.observations.start
-        fullest = max(problem.observations.series, key=lambda series: len(series.times))
-        opens = np.maximum(fullest.since, start)
-        self.unused = {
-            name: problem.solver_for([Request(observable, fullest.times, opens)])
-            for name, observable in observables.items()
-            if not any(
-                _same_information(observable, problem.observable(used)) for used in problem.objective.noises
-            )
-        }
-        self.longer, self.denser = {}, {}
-        for series in problem.observations.series:
-            name, observable, times = series.observable, problem.observable(series.observable), series.times
-            later = _later(series)
-            self.longer[name] = problem.solver_for([Request(observable, later, later - series.period)])
-            middles = _middles(problem, series)
-            halves = [Request(observable, middles, series.since), Request(observable, times, middles)]
-            self.denser[name] = problem.solver_for(halves if observable.kind == "incidence" else halves[:1])
+        unused, longer, denser = {}, {}, {}
+        for site in problem.sites.values():
+            own = problem.series_at(site)
+            fullest = max(own, key=lambda series: len(series.times))
+            opens = np.maximum(fullest.since, site.conditions.start)
+            for key, observable in problem.model.observables.items():
+                if not any(_same_information(observable, problem.observable(s.observable)) for s in own):
+                    unused[qualified(key, site.name)] = site.name, [Request(observable, fullest.times, opens)]
+            for series in own:
+                name, observable = series.observable, problem.observable(series.observable)
+                later, middles = _later(series), _middles(problem, series)
+                longer[name] = site.name, [Request(observable, later, later - series.period)]
+                halves = [
+                    Request(observable, middles, series.since),
+                    Request(observable, series.times, middles),
+                ]
+                denser[name] = site.name, halves if observable.kind == "incidence" else halves[:1]
+        # An observable that cannot be computed would fail the others with it, so each kind has its own solve.
+        kinds = dict.fromkeys(map(stem, unused))
+        self.unused = [
+            _Batch(problem, {k: v for k, v in unused.items() if stem(k) == kind}) for kind in kinds
+        ]
+        self.longer, self.denser = _Batch(problem, longer), _Batch(problem, denser)
 
     def at(self, point: Array) -> Iterator[tuple[str, str, Array]]:
-        """Each option's kind, its name, and the rows that it adds to the root of the Fisher matrix."""
+        """Give each option's kind, its name, and the rows that it adds to the root of the Fisher matrix."""
         problem, stretch = self.problem, self.problem.scale.stretch(point)
-        for name, solver in self.unused.items():
-            values, slopes = solver.sensitivities(point, stretch)
-            # Nothing is measured to a tenth of itself when it has all but vanished.
-            errors = PRECISION * np.maximum(np.abs(values), 0.01 * np.abs(values).max() or 1.0)
-            yield "observable", name, slopes / errors[:, np.newaxis]
+        for batch in self.unused:
+            for name, (values, slopes) in batch.at(point, stretch).items():
+                # Nothing is measured to a tenth of itself when it has all but vanished.
+                errors = PRECISION * np.maximum(np.abs(values), 0.01 * np.abs(values).max() or 1.0)
+                yield "observable", name, slopes / errors[:, np.newaxis]
+        longer, denser = self.longer.at(point, stretch), self.denser.at(point, stretch)
         for name, scatter in problem.scatter(point).items():
-            later = self.longer[name].sensitivities(point, stretch)
-            yield "longer", name, series_root(problem, point, scatter.at(_later(scatter.series)), *later)
-            yield "denser", name, self._denser_root(point, scatter)
+            if np.isfinite(longer[name][0]).all():
+                later = scatter.at(_later(scatter.series))
+                yield "longer", name, series_root(problem, point, later, *longer[name])
+            yield "denser", name, self._denser_root(point, scatter, *denser[name])
         for name, row, value, size in zip(problem.names, np.eye(len(point)), point, stretch, strict=True):
             yield "parameter", name, row[np.newaxis] * size / (PRECISION * (abs(value) or size))
 
-    def _denser_root(self, point: Array, scatter: Scatter) -> Array:
-        problem, series, stretch = self.problem, scatter.series, self.problem.scale.stretch(point)
-        values, slopes = self.denser[series.observable].sensitivities(point, stretch)
+    def _denser_root(self, point: Array, scatter: Scatter, values: Array, slopes: Array) -> Array:
+        problem, series = self.problem, scatter.series
         if problem.observable(series.observable).kind != "incidence":
             between = scatter.at(_middles(problem, series))
             if scatter.noise.is_serial:

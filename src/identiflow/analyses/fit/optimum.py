@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import sympy
 from scipy.special import chdtri
 
 from identiflow.analyses.fit.multistart import SAME_OPTIMUM, refuse_if_unsolvable, table_of_fits
@@ -15,6 +16,7 @@ from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
 from identiflow.engine.solver import Request
 from identiflow.model.model import Observable
+from identiflow.model.names import qualified
 from identiflow.problem.noise.family import NoiseFamily
 from identiflow.problem.problem import ESTIMATE, Problem
 from identiflow.problem.scatter import parameters_of
@@ -95,17 +97,17 @@ def summarise_fit(
 
 
 def state_curves(problem: Problem, point: Array, count: int = 201) -> pd.DataFrame:
-    """Every state over the observed span, whether or not it is observed."""
-    import sympy
-
-    states = problem.model.states
-    times = np.linspace(problem.observations.start, problem.observations.times.max(), count)
-    solver = problem.solver_for(
-        [Request(Observable("prevalence", sympy.Symbol(s)), times, times) for s in states]
-    )
-    values = solver.solve(point)[0][0]
+    """Tabulate every state at every site over the observed span, whether or not it is observed."""
+    states, sites = problem.model.states, problem.sites
+    spans = {k: np.linspace(v.conditions.start, problem.last_observed(v), count) for k, v in sites.items()}
+    curves = [Observable("prevalence", sympy.Symbol(state)) for state in states]
+    requests = {site: [Request(curve, times, times) for curve in curves] for site, times in spans.items()}
     return pd.DataFrame(
-        {"state": np.repeat(states, count), "time": np.tile(times, len(states)), "value": values}
+        {
+            "state": np.repeat([qualified(state, site) for site in sites for state in states], count),
+            "time": np.concatenate([np.tile(times, len(states)) for times in spans.values()]),
+            "value": problem.solver_for(requests).solve(point)[0][0],
+        }
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from identiflow.analyses.streams import stream
 from identiflow.engine.jit import Array
-from identiflow.engine.solver import FAILURES
+from identiflow.engine.solver import FAILURES, REMEDIES
 from identiflow.errors import InputError
 from identiflow.problem.noise.family import NoiseFamily
 from identiflow.problem.observations import Observations
@@ -55,7 +55,7 @@ def with_simulated(scenario: Scenario, observations: Observations) -> Observatio
     if status:
         raise InputError(
             f"no data can be simulated: at the parameters' values the solution {FAILURES[status]}",
-            hint="Check each `value`, and the equations for a division by zero.",
+            hint=f"Check each `value`. {REMEDIES[status]}",
         )
     values = observations.values
     for name, simulation in simulations.items():

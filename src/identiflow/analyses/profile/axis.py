@@ -8,8 +8,8 @@ import numpy as np
 
 from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
-from identiflow.engine.optimiser import Penalty
 from identiflow.engine.quantities import Quantity
+from identiflow.engine.search import Penalty
 from identiflow.engine.solver import RTOL
 from identiflow.problem.problem import Problem
 
