@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from identiflow.engine.failures import FAILURES, REMEDIES
 from identiflow.engine.jit import Array
-from identiflow.engine.solver import FAILURES
 from identiflow.errors import InputError, suggest
 from identiflow.problem.problem import Problem
 from identiflow.study.load import Study
@@ -40,7 +40,7 @@ def beside_the_data(problem: Problem, point: Array) -> pd.DataFrame:
     """A row for each observation: `observable`, `time`, `observed` and `predicted`."""
     (predicted,), (status,) = problem.solver.solve(point)
     if status:
-        raise InputError(f"at these parameters the solution {FAILURES[status]}")
+        raise InputError(f"at these parameters the solution {FAILURES[status]}", hint=REMEDIES[status])
     data = problem.observations
     return pd.DataFrame(
         {"observable": data.observables, "time": data.times, "observed": data.values, "predicted": predicted}
