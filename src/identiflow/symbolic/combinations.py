@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import sympy
 
+from identiflow.model.names import labels_of
 from identiflow.symbolic.global_verdicts import GlobalVerdicts
 from identiflow.symbolic.local_verdicts import LocalVerdicts
 from identiflow.symbolic.rank import RankTest
@@ -115,12 +116,9 @@ def _independent(
     return [each for each in candidates if span.extend(point.jets([each])[:, 1:])]
 
 
-def _complexity(function: sympy.Expr) -> tuple[bool, int, int, str]:
-    """Functions of parameters alone come before those of initial states."""
-    symbols = function.free_symbols
-    return (
-        any(s.name.endswith("(0)") for s in symbols),
-        len(symbols),
-        sympy.count_ops(function),
-        str(function),
-    )
+def _complexity(function: sympy.Expr) -> tuple[bool, int, int, int, str]:
+    """Functions of parameters alone come first, and those within one stratum or site before the others."""
+    names = [symbol.name for symbol in function.free_symbols]
+    labels = {labels_of(name.removesuffix("(0)")) for name in names} - {()}
+    has_states = any(name.endswith("(0)") for name in names)
+    return has_states, len(names), len(labels), sympy.count_ops(function), str(function)
