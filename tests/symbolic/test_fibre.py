@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from identiflow.symbolic import fibre, msolve
+from identiflow.symbolic import input_output, msolve
 from identiflow.symbolic.arithmetic import UndecidedError
 
 SEIR = {"S": "-b * S * I", "E": "b * S * I - nu * E", "I": "nu * E - a * I"}
@@ -23,6 +23,8 @@ ONE_RATE = {"x": "-a * x"}
         ({"x": "a^2 + a * t^90"}, "x", {}, {"a": "global"}),  # −a agrees up to order 90
         ({"x": "-a * x / (K + x)"}, "x", {"x": 1}, {"a": "global", "K": "global"}),
         ({"x": "-a * b * x"}, "x", {"x": "1 / c"}, {"a": "none", "b": "none", "c": "global"}),
+        (ONE_RATE, "b^2 + a", {}, {"a": "none", "b": "none"}),
+        ({"x": "0"}, "b^2", {}, {"b": "local"}),
         (CHAIN, "w", {"x": 1}, dict.fromkeys("abc", "local")),
         (CHAIN, "z", {"x": 1}, dict.fromkeys("abc", "local") | {"c": "global"}),
         (
@@ -37,9 +39,24 @@ def test_both_sets_of_equations_count_the_solutions(
     structure, monkeypatch, eliminate, equations, output, initial, expected
 ):
     if not eliminate:
-        monkeypatch.setattr(fibre, "add_input_output_equations", lambda *_: False)
+        monkeypatch.setattr(input_output, "MAX_STATES", -1)
     model = structure.model(equations, {"seen": output}, initial)
     assert structure.verdicts(structure.of(model, deadline=60)) == expected
+
+
+@pytest.mark.parametrize("eliminate", [True, False])
+def test_conserved_totals_lose_no_solution(structure, monkeypatch, eliminate):
+    """The total of S and the cases is conserved, and the two stages can trade places."""
+    if not eliminate:
+        monkeypatch.setattr(input_output, "MAX_STATES", -1)
+    equations = {"S": "-b * S * I", "E": "b * S * I - nu * E", "I": "nu * E - a * I"}
+    model = structure.model(equations, {"y": {"incidence": "b * S * I"}}, {"S": "s", "E": "e", "I": "i"})
+    verdicts = structure.verdicts(structure.of(model, deadline=120))
+    assert (verdicts["a"], verdicts["nu"], verdicts["s"]) == ("local", "local", "global")
+
+
+def test_the_global_test_finishes_on_a_closed_vector_host_model(structure):
+    assert structure.of(structure.bundled("vector_host"), deadline=120).summary["notes"] == []
 
 
 def test_a_second_solution_is_shown_with_its_sign(structure):

@@ -6,7 +6,7 @@ import re
 import pytest
 
 MOSQUITOES = {"M_s0", "M_e0", "M_i0"}
-BEYOND_THE_GLOBAL_TEST = {"siwr_cholera", "seaijrc_covid"}  # the benchmark gives them a minute each
+BEYOND_THE_GLOBAL_TEST = {"siwr_cholera"}  # the benchmark gives it a minute
 
 
 @pytest.mark.parametrize(

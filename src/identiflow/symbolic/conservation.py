@@ -1,6 +1,6 @@
 """Weighted sums of states that never change."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 import sympy
 from sympy.polys.matrices import DomainMatrix
@@ -26,6 +26,19 @@ def with_conservation_laws(rates: Expressions, start: Expressions) -> dict[sympy
     laws, pivots = _flows(expanded[state] for state in states).nullspace().rref()
     totals = laws.to_Matrix() * sympy.Matrix(len(states), 1, [state - start[state] for state in states])
     return expanded | {states[pivot]: total for pivot, total in zip(pivots, totals, strict=True)}
+
+
+def balances(rates: Sequence[sympy.Expr], states: Collection[sympy.Symbol]) -> list[list[sympy.Expr]]:
+    """Return a basis of the weights, polynomial in the parameters, with which the rates add up to 0."""
+    terms: dict[sympy.Expr, list[sympy.Expr]] = {}
+    for column, rate in enumerate(rates):
+        for term in sympy.Add.make_args(rate.expand()):
+            weight, flow = term.as_independent(*states, as_Add=False)
+            terms.setdefault(flow, [sympy.S.Zero] * len(rates))[column] += weight
+    kernel = DomainMatrix.from_list_sympy(len(terms), len(rates), list(terms.values())).to_field().nullspace()
+    rows = kernel.rref()[0].to_Matrix().tolist()  # each has a 1, so its weights have no common factor
+    scales = (sympy.lcm([sympy.denom(sympy.cancel(weight)) for weight in row]) for row in rows)
+    return [[sympy.cancel(weight * scale) for weight in row] for row, scale in zip(rows, scales, strict=True)]
 
 
 def _flows(rates: Iterable[sympy.Expr]) -> DomainMatrix:

@@ -5,14 +5,15 @@ verdict (Ilmer, Ovchinnikov, Pogudin and Soto 2022).
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import sympy
 from sympy.polys.rings import PolyElement
 
 from identiflow.symbolic.arithmetic import Fractions, Modular, Reals, UndecidedError
-from identiflow.symbolic.input_output import add_input_output_equations
+from identiflow.symbolic.elimination import EliminationError
+from identiflow.symbolic.input_output import InputOutputEquations
 from identiflow.symbolic.jets import add_jet_equations, start_equations
 from identiflow.symbolic.msolve import Msolve
 from identiflow.symbolic.phase import Phase, Point
@@ -30,23 +31,24 @@ class FibreProblem:
     free: tuple[sympy.Symbol, ...]
     order: int  # of the last Taylor coefficient compared; too low a one can only add solutions
     may_eliminate: bool = True  # until that has been tried in vain
+    _eliminated: dict[int, InputOutputEquations] = field(default_factory=dict, init=False)  # by position
 
     def equations(self, point: Point) -> Equations:
         """Return the polynomial equations, whose first variables are the free unknowns."""
         equations, point = Equations(point.arithmetic), point.by(self.free)
         parameters = {symbol: equations.constant(value) for symbol, value in point.values.items()}
         parameters |= {symbol: equations.variable() for symbol in self.free}
-        for phase in self.phases:
-            arguments = (
-                equations,
-                phase,
-                point,
-                start_equations(equations, phase, point, parameters),
-                self.order,
-            )
-            self.may_eliminate = self.may_eliminate and add_input_output_equations(*arguments)
-            if not self.may_eliminate:
-                add_jet_equations(*arguments)
+        for position, phase in enumerate(self.phases):
+            symbols = start_equations(equations, phase, point, parameters)
+            if position not in self._eliminated and self.may_eliminate:
+                try:
+                    self._eliminated[position] = InputOutputEquations(phase, point)
+                except EliminationError:
+                    self.may_eliminate = False
+            if position in self._eliminated:
+                self._eliminated[position].add_to(equations, point, symbols, self.order)
+            else:
+                add_jet_equations(equations, phase, point, symbols, self.order)
         return equations
 
 
