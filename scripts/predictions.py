@@ -7,6 +7,7 @@ with running(snakemake) as job:
     job.save(
         result.summary,
         predictions=result.bands,
+        rt=result.rt,
         interventions=result.interventions,
         intervention_sets=result.sets,
         intervention_curves=result.curves,

@@ -61,6 +61,7 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
 def read_table(path: str | Path) -> pd.DataFrame:
     """Read a result table. Only an empty cell is missing, and a name stays text even if it spells NA."""
     names = ("quantity", "parameter", "partner", "observable", "output", "state", "scenario", "intervention")
+    names += ("site",)
     table = pd.read_csv(
         path,
         keep_default_na=False,

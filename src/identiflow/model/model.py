@@ -105,9 +105,9 @@ class Model:
         """Whether it matters which moment is called time 0."""
         return bool(self.events) or TIME.name in self.names_in_dynamics
 
-    def switched(self, at: float, settings: Mapping[str, sympy.Expr]) -> Self:
+    def switched(self, at: sympy.Expr, settings: Mapping[str, sympy.Expr]) -> Self:
         """The model in which, from time `at`, each named parameter takes the value of its expression."""
-        on = sympy.Heaviside(TIME - sympy.Rational(at), 1)
+        on = sympy.Heaviside(TIME - at, 1)
         swap = substitution(
             {sympy.Symbol(name): (1 - on) * sympy.Symbol(name) + on * new for name, new in settings.items()}
         )

@@ -22,14 +22,13 @@ class Effect:
     settings: Mapping[str, sympy.Expr]  # the new value of each parameter
     assignments: Mapping[str, sympy.Expr]  # the new value of each state, from the values just before
 
-    def applied(self, model: Model, time: float) -> Model:
-        """The model in which the intervention takes place at this model time."""
-        changed = model.switched(time, self.settings)
+    def applied(self, model: Model, time: float | sympy.Symbol) -> Model:
+        """The model in which the intervention takes place at this model time, or that of this parameter."""
+        when = time if isinstance(time, sympy.Symbol) else sympy.Rational(time)
+        changed = model.switched(when, self.settings)
         if not self.assignments:
             return changed
-        return replace(
-            changed, events=(*changed.events, Event(self.name, sympy.Rational(time), self.assignments))
-        )
+        return replace(changed, events=(*changed.events, Event(self.name, when, self.assignments)))
 
 
 def effect_of(

@@ -2,7 +2,9 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from identiflow.drawing.canvas import (
@@ -11,82 +13,171 @@ from identiflow.drawing.canvas import (
     GREY,
     INK,
     PALE,
-    PALE_BLUE,
     SKY,
+    VERMILION,
+    bars,
     legend,
+    name_margin,
+    named_rows,
     panels,
 )
-from identiflow.drawing.notation import figure_text
+from identiflow.drawing.multiples import (
+    FEW,
+    MOST_PANELS,
+    footnote,
+    grid,
+    series_grid,
+    shared_label,
+    shortlist,
+)
+from identiflow.drawing.notation import figure_name, figure_text
 from identiflow.drawing.scales import linear, suited
-from identiflow.drawing.subject import Figures, Subject
+from identiflow.drawing.subject import Clock, Figures, Subject
 from identiflow.model.model import R0
+from identiflow.model.names import qualified, stem
+from identiflow.problem.observations import ObservedSeries
+from identiflow.study.horizon import last_observed
 
 _MOST_POINTS = 400
+_MOST_ROWS = 4  # of an intervention and a series, unless the interventions alone are more
+_BAND = "#a5d0ec"
 
 
 def predictions(subject: Subject) -> Figure:
-    every = subject.observations.series
-    figure, axes = panels(len(every), 2, 1.9, top=0.2, gap=0.8)
+    """Draw each series onwards, with the band of the model's curve and that of an observation."""
+    figure, cells = series_grid(subject, top=0.3)
     entries: dict[str, Any] = {}
-    for each, series in zip(axes, every, strict=True):
+    for axes, series in cells:
         rows = subject.table("predictions", observable=series.observable)
-        x = subject.when(rows["time"], series)
-        entries |= subject.plot_data(each, series)
-        entries["Best fit"] = each.plot(x, rows["best"], color=BLUE)[0]
-        band = each.fill_between(x, rows["lower"], rows["upper"], color=PALE_BLUE, lw=0)
-        entries["All fits that the data allow"] = band
-        last = subject.when([series.times[-1]], series)[0]
-        entries["Last observation"] = each.axvline(last, color=GREY, lw=0.8, ls=DASHED)
-        subject.series_axes(each, series)
-    legend(figure, entries)
+        entries |= subject.plot_data(axes, series) | _band(subject, axes, series, rows)
+        if "observed_lower" in rows:  # the results of an earlier version lack it
+            x, lower, upper = (
+                subject.when(rows["time"], series),
+                rows["observed_lower"],
+                rows["observed_upper"],
+            )
+            entries["With the noise of an observation"] = _between(axes, x, lower, upper, PALE, 0.5)
+    legend(figure, entries, columns=3)
     return figure
+
+
+def reproduction_numbers(subject: Subject) -> Figure | None:
+    """Draw Rt at each site, with its band and the threshold of 1."""
+    table = subject.table("rt").fillna({"site": ""}).dropna(subset="best")
+    every = list(table["site"].unique())
+    if not (sites := every[:: -(-len(every) // MOST_PANELS) or 1]):
+        return None
+    figure, axes = grid(len(sites), height=1.6)
+    entries: dict[str, Any] = {}
+    for each, site in zip(axes, sites, strict=True):
+        rows = table[table["site"] == site]
+        entries |= _band(subject, each, site, rows)
+        entries["Epidemic threshold"] = each.axhline(1, color=VERMILION, lw=0.8, ls=DASHED)
+        # A band without an upper limit must not flatten the curve.
+        each.set_ylim(0, 1.08 * max(min(rows["upper"].max(), 4 * rows["best"].max()), 1))
+        linear(each.yaxis, 2 if len(sites) > FEW else 5)
+        subject.time_axis(each, site)
+        each.set_title(
+            figure_text(site, 16 if len(sites) > FEW else 40), size=7.5 if len(sites) > FEW else 8.5
+        )
+    shared_label(figure, [figure_name("R_t")])
+    legend(figure, entries)
+    footnote(figure, len(sites), len(every), "sites")
+    return figure
+
+
+def _band(subject: Subject, axes: Axes, clock: Clock, rows: pd.DataFrame) -> dict[str, Any]:
+    x = subject.when(rows["time"], clock)
+    if isinstance(clock, str):
+        last = last_observed(subject.scenario, subject.observations, clock)
+    else:
+        last = clock.times[-1]
+    return {
+        "Best fit": subject.plot_curve(axes, clock, rows["time"], rows["best"]),
+        "All fits that the data allow": _between(axes, x, rows["lower"], rows["upper"], _BAND, 1),
+        "Last observation": axes.axvline(subject.when([last], clock)[0], color=GREY, lw=0.8, ls=DASHED),
+    }
+
+
+def _between(axes: Axes, x: np.ndarray, lower: pd.Series, upper: pd.Series, colour: str, depth: float) -> Any:
+    if len(x) == 1:
+        return axes.vlines(x, lower, upper, color=colour, lw=8, zorder=depth)
+    return axes.fill_between(x, lower, upper, color=colour, lw=0, zorder=depth)
 
 
 def interventions(subject: Subject) -> Figure:
-    """For each, its curves, and its effect under each parameter set."""
-    pairs = list(subject.table("intervention_curves").groupby(["intervention", "observable"], sort=False))
-    figure, axes = panels(2 * len(pairs), 2, 1.9, top=0.2, gap=0.8)
+    """Draw the curves under each intervention, and its effect under each parameter set."""
+    every = dict(
+        list(subject.table("intervention_curves").groupby(["intervention", "observable"], sort=False))
+    )
+    series_count = len({observable for _, observable in every})
+    drawn = shortlist(subject.scenario.series, max(_MOST_ROWS // len(subject.scenario.effects), 1))
+    pairs = {pair: curves for pair, curves in every.items() if pair[1] in drawn} or every
+    figure, axes = panels(2 * len(pairs), 2, 1.9 if len(pairs) < 3 else 1.4, top=0.2, gap=0.8)
     entries: dict[str, Any] = {}
-    for ((name, observable), curves), course, effect in zip(pairs, axes[::2], axes[1::2], strict=True):
-        series = next(each for each in subject.observations.series if each.observable == observable)
+    for ((name, observable), curves), course, effect in zip(
+        pairs.items(), axes[::2], axes[1::2], strict=True
+    ):
+        (series,) = subject.series_named([observable])
         entries |= subject.plot_data(course, series)
         for index, rows in curves.groupby("set"):
             x, best = subject.when(rows["time"], series), index == 0
-            without = course.plot(x, rows["baseline"], color=PALE, lw=1.2, zorder=1)[0]
-            entries["Without it"] = without
+            entries["Without it"] = course.plot(x, rows["baseline"], color=PALE, lw=1.2, zorder=1)[0]
             label = "With it: best fit" if best else "With it: other fits that the data allow"
-            entries[label] = course.plot(
-                x,
-                rows["value"],
-                color=BLUE if best else SKY,
-                lw=1.8 if best else 0.7,
-                zorder=2.5 if best else 2,
-            )[0]
+            colour, weight, depth = (BLUE, 1.8, 2.5) if best else (SKY, 0.7, 2)
+            entries[label] = course.plot(x, rows["value"], color=colour, lw=weight, zorder=depth)[0]
         subject.series_axes(course, series)
-        course.set_title(f"{figure_text(str(name), 22)}: {subject.series_title(series.observable, 24)}")
-
+        course.set_title(f"{figure_text(str(name), 18)}: {subject.series_title(series.observable, 30)}")
         sets = subject.table("intervention_sets", intervention=name, observable=observable)
-        sets = sets.dropna(subset="averted_percent")
-        driver = _telling_quantity(subject, sets)
-        x, y = sets[f"estimate.{driver}"], sets["averted_percent"]
-        suited(effect, "x", x, 4, around=x.iloc[0] if driver == R0 else None)
-        stride = 1 + len(sets) // _MOST_POINTS
-        shown = sets.index[::stride].union([y.idxmin(), y.idxmax()])
-        effect.plot(x[shown], y[shown], "o", color=SKY, ms=3, mew=0)
-        effect.plot(x.iloc[0], y.iloc[0], "o", color=BLUE, mec=INK, ms=5)
-        effect.set(
-            title="Its effect under each fit", xlabel=subject.quantity_label(driver), ylabel="Averted (%)"
-        )
-        effect.set_ylim(min(y.min(), 0) - 4, max(y.max(), 100) + 4)
-        linear(effect.yaxis, 6)
+        _draw_effect(subject, effect, sets.dropna(subset="averted_percent"), series)
     legend(figure, entries)
+    footnote(figure, len({observable for _, observable in pairs}), series_count, "series")
     return figure
 
 
-def _telling_quantity(subject: Subject, sets: pd.DataFrame) -> str:
+def _draw_effect(subject: Subject, axes: Axes, sets: pd.DataFrame, series: ObservedSeries) -> None:
+    driver = _telling_quantity(subject, sets, subject.scenario.series[series.observable].site)
+    x, y = sets[f"estimate.{driver}"], sets["averted_percent"]
+    suited(axes, "x", x, 4, around=x.iloc[0] if stem(driver) == R0 else None)
+    shown = sets.index[:: 1 + len(sets) // _MOST_POINTS].union([y.idxmin(), y.idxmax()])
+    axes.plot(x[shown], y[shown], "o", color=SKY, ms=3, mew=0)
+    axes.plot(x.iloc[0], y.iloc[0], "o", color=BLUE, mec=INK, ms=5)
+    axes.set(title="Its effect under each fit", xlabel=subject.quantity_label(driver), ylabel="Averted (%)")
+    axes.set_ylim(min(y.min(), 0) - 4, max(y.max(), 100) + 4)
+    linear(axes.yaxis, 6)
+
+
+def effects_by_series(subject: Subject) -> Figure | None:
+    """Draw what each intervention averts of every series, where those are more than a few."""
+    table = subject.table("interventions")
+    if len(subject.scenario.series) <= FEW:
+        return None
+    names, chosen = shortlist(table["observable"].unique(), MOST_PANELS), table["intervention"].unique()[:6]
+    height, margin = len(names) * (0.17 if len(names) <= 20 else 0.125), name_margin(names)
+    figure, axes = panels(len(chosen), 3, height, left=margin, gap=0.3, top=0.2, widest=4.2)
+    entries: dict[str, Any] = {}
+    for index, (each, name) in enumerate(zip(axes, chosen, strict=True)):
+        rows, y = (
+            subject.table("interventions", intervention=name).set_index("observable").loc[names],
+            range(len(names)),
+        )
+        lower, upper = rows["averted_percent_lower"], rows["averted_percent_upper"]
+        entries["All fits that the data allow"] = bars(each, y, lower, upper, color=BLUE, lw=1.6)
+        entries["Best fit"] = each.plot(rows["averted_percent"], y, "o", color=INK, ms=2.8)[0]
+        each.axvline(0, color=GREY, lw=0.8)
+        named_rows(each, names, labelled=index % 3 == 0)
+        each.tick_params(axis="y", labelsize=7.5)
+        each.set(title=figure_text(name, 28), xlabel="Averted (%)")
+        linear(each.xaxis)
+    legend(figure, entries)
+    footnote(figure, len(names) * len(chosen), len(table), "effects")
+    return figure
+
+
+def _telling_quantity(subject: Subject, sets: pd.DataFrame, site: str) -> str:
     """R0, which a reader would expect to decide the effect; else the parameter that goes with it most."""
-    if f"estimate.{R0}" in sets and pd.notna(sets[f"estimate.{R0}"].iloc[0]):
-        return R0
+    if (column := f"estimate.{qualified(R0, site)}") in sets and pd.notna(sets[column].iloc[0]):
+        return qualified(R0, site)
     ranks = sets[[f"estimate.{name}" for name in subject.estimate]].rank()
     ranks = ranks.loc[:, ranks.nunique() > 1]
     if ranks.columns.empty or sets["averted_percent"].nunique() < 2:
@@ -96,5 +187,7 @@ def _telling_quantity(subject: Subject, sets: pd.DataFrame) -> str:
 
 FIGURES: Figures = {
     "predictions": ("predictions", predictions),
+    "rt": ("rt", reproduction_numbers),
+    "effects": ("interventions", effects_by_series),
     "interventions": ("intervention_curves", interventions),
 }

@@ -1,173 +1,113 @@
-"""Predictions and interventions over the parameter sets that the data allow.
+"""Predictions, Rt and the effects of interventions, over the parameter sets that the data allow."""
 
-Those are the kept fits and the profile points within the pointwise threshold, and the fits that push each
-intervention's effect, and the prediction at some times, as far as that threshold lets them go.
-"""
-
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from identiflow.analyses.fit.multistart import SAME_OPTIMUM
-from identiflow.analyses.predictions.outcomes import (
-    Combine,
-    Outcome,
-    averted,
-    extreme_fits,
-    itself,
-    percent_averted,
-)
+from identiflow.analyses.predictions.allowed import MOST_PROFILED_SERIES, allowed_sets
+from identiflow.analyses.predictions.bands import RT_COLUMNS, curve_bands, rt_bands, spread
+from identiflow.analyses.predictions.futures import Futures
+from identiflow.analyses.predictions.rt import EffectiveNumber
 from identiflow.engine.jit import Array
-from identiflow.engine.solver import Request, Solver
-from identiflow.model.model import Model, Observable
-from identiflow.problem.observations import ObservedSeries
 from identiflow.problem.problem import ESTIMATE, Problem
 from identiflow.results import Findings
-from identiflow.study.horizon import intervention_times, prediction_end
+from identiflow.study.horizon import last_observed, prediction_end
 from identiflow.study.scenario import Scenario
 
-_PROFILED_TIMES = (3, 5)  # within the data, and beyond them
 _SHOWN_CURVES = 15
-_OUTCOMES: dict[str, Combine] = {"averted": averted, "averted_percent": percent_averted}
+_MOST_CELLS = 300_000  # of intervention_sets.csv, which grows with series times sets times quantities
+_PAIR = ["intervention", "observable"]
 
 
 @dataclass(frozen=True)
 class PredictionResult:
+    """The contents of predictions.json and of the step's tables."""
+
     summary: dict[str, Any]
     bands: pd.DataFrame  # without any intervention
+    rt: pd.DataFrame
     interventions: pd.DataFrame
     sets: pd.DataFrame  # each intervention under each parameter set
     curves: pd.DataFrame  # of some sets, from the least averted to the most
 
 
-@dataclass(frozen=True)
-class _Future:
-    """One series under one version of the model."""
-
-    times: Array
-    curve: Solver
-    burden: Solver  # all cases from the start to the end; for a prevalence, the time spent in that state
-
-    @classmethod
-    def of(cls, problem: Problem, model: Model, series: ObservedSeries, end: float) -> "_Future":
-        observable, last = model.observables[series.observable], series.times[-1]
-        later = last + series.period * np.arange(1, np.ceil((end - last) / series.period - 1e-9) + 1)
-        times, since = np.append(series.times, later), np.append(series.since, later - series.period)
-        total = Request(Observable("cumulative", observable.expression), np.array([end]), np.array([end]))
-        return cls(
-            times,
-            problem.solver_for([Request(observable, times, since)], model),
-            problem.solver_for([total], model),
-        )
-
-
 def predict(scenario: Scenario, problem: Problem, findings: Findings) -> PredictionResult:
-    """`findings` holds the starts, the profiles and their summary."""
-    observations = problem.observations
-    last, end = float(observations.times.max()), prediction_end(scenario, observations)
-    baselines = {s.observable: _Future.of(problem, problem.model, s, end) for s in observations.series}
-    changed = {
-        (name, s.observable): _Future.of(problem, scenario.effects[name].applied(problem.model, time), s, end)
-        for name, time in intervention_times(scenario, observations).items()
-        for s in observations.series
-    }
-    allowed = _allowed_sets(problem, findings, _outcomes(problem, baselines, changed, last))
-    points = problem.points_in(allowed)
-
-    curves = {name: future.curve.solve(points)[0] for name, future in baselines.items()}
-    bands = [
-        pd.DataFrame(
-            {"observable": name, "time": future.times, "best": curves[name][0]}
-            | {"lower": np.fmin.reduce(curves[name]), "upper": np.fmax.reduce(curves[name])}
-            | {"beyond_data": future.times > last}
-        )
-        for name, future in baselines.items()
-    ]
-    sets, shown = [], []
-    for (intervention, name), future in changed.items():
-        labels = {"intervention": intervention, "observable": name}
-        before, after = (each.burden.solve(points)[0][:, 0] for each in (baselines[name], future))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            effects = {key: combine(before, after)[0] for key, combine in _OUTCOMES.items()}
-        sets.append(pd.DataFrame(labels | {"set": allowed.index, "baseline": before} | effects).join(allowed))
-        shown += [
-            pd.DataFrame(
-                labels
-                | {"set": i, "averted_percent": effects["averted_percent"][i], "time": future.times}
-                | {"baseline": curves[name][i], "value": future.curve.solve(points[i])[0][0]}
-            )
-            for i in _spanning(effects["averted_percent"])
-        ]
-    by_set = _joined(sets, ["set", "baseline", *_OUTCOMES, *allowed])
+    """Run the model onwards from every allowed fit. `findings` holds the results of fit and profile."""
+    futures = Futures(scenario, problem)
+    rt = EffectiveNumber(scenario, problem) if problem.model.infected else None
+    objectives, points = allowed_sets(scenario, problem, findings, futures, rt)
+    threshold = findings.summaries["profile"]["thresholds"]["pointwise"]
+    effects = futures.effects(points)
+    sets = _thinned(effects, len(problem.quantity_names))
+    used = np.unique(sets["set"].to_numpy(dtype=int))
+    estimates = problem.quantities(points[used]).add_prefix(ESTIMATE).set_axis(used)
+    estimates.insert(0, "objective", objectives[used])
+    curves = list(_curves(futures, sets, points))
     return PredictionResult(
-        summary={"sets": len(points), "last_observation": last, "end": end},
-        bands=pd.concat(bands, ignore_index=True),
-        interventions=_ranges(by_set),
-        sets=by_set,
-        curves=_joined(shown, ["set", "averted_percent", "time", "baseline", "value"]),
+        summary={
+            "sets": len(points),
+            "last_observation": last_observed(scenario, problem.observations),
+            "end": max(prediction_end(scenario, problem.observations, site) for site in problem.sites),
+            "curves_profiled": len(futures.times) <= MOST_PROFILED_SERIES,
+        },
+        bands=curve_bands(problem, futures, points, objectives - objectives[0], threshold),
+        rt=rt_bands(rt, points) if rt else pd.DataFrame(columns=RT_COLUMNS),
+        interventions=_ranges(effects),
+        sets=sets.astype({"set": int}).join(estimates, on="set"),
+        curves=pd.concat(curves, ignore_index=True)
+        if curves
+        else pd.DataFrame(columns=[*_PAIR, "set", "averted_percent", "time", "baseline", "value"]),
     )
 
 
-def _outcomes(
-    problem: Problem,
-    baselines: Mapping[str, _Future],
-    changed: Mapping[tuple[str, str], _Future],
-    last: float,
-) -> Iterator[Outcome]:
-    for (_, name), future in changed.items():
-        for combine in _OUTCOMES.values():
-            yield Outcome(problem, [baselines[name].burden, future.burden], 0, combine)
-    for future in baselines.values():
-        parts = (np.flatnonzero(future.times <= last), np.flatnonzero(future.times > last))
-        for rows, count in zip(parts, _PROFILED_TIMES, strict=True):
-            for stretch in np.array_split(rows, count):
-                if len(stretch):
-                    yield Outcome(problem, [future.curve], int(stretch[-1]), itself)
+def _thinned(effects: pd.DataFrame, quantities: int) -> pd.DataFrame:
+    """All rows or, if they are too many, those of the best fit and of some from least to most averted."""
+    if effects.size + len(effects) * quantities <= _MOST_CELLS:
+        return effects
+    pairs, kept = effects.groupby(_PAIR, sort=False), []
+    most = max(_MOST_CELLS // (pairs.ngroups * (quantities + effects.shape[1])), _SHOWN_CURVES)
+    for _, rows in pairs:
+        ranked = rows["averted_percent"].dropna().sort_values(kind="stable").index
+        kept += [rows.index[0], *(ranked[spread(len(ranked), most)] if len(ranked) else ())]
+    return effects.loc[np.unique(kept)].reset_index(drop=True)
 
 
-def _allowed_sets(problem: Problem, findings: Findings, outcomes: Iterator[Outcome]) -> pd.DataFrame:
-    """Best first."""
-    profile, starts = findings.summaries["profile"], findings.tables["starts"]
-    threshold = profile["objective"] + profile["thresholds"]["pointwise"]
-    columns = ["objective", *(ESTIMATE + name for name in problem.names)]
-    known = pd.concat([starts.loc[starts["kept"], columns], findings.tables["profiles"][columns]]).astype(
-        float
-    )
-    rows = known[known["objective"] <= threshold + SAME_OPTIMUM].drop_duplicates().to_numpy()
-    for outcome in outcomes:
-        fits = extreme_fits(problem, outcome, rows[:, 1:], profile["objective"], threshold)
-        rows = np.vstack([rows, *([fit.objective, *fit.estimates] for fit in fits)])
-    rows = rows[np.argsort(rows[:, 0], kind="stable")]
-    return pd.DataFrame({"objective": rows[:, 0]}).join(problem.quantities(rows[:, 1:]).add_prefix(ESTIMATE))
+def _curves(futures: Futures, sets: pd.DataFrame, points: Array) -> Iterator[pd.DataFrame]:
+    """The curves of the best fit and of sets whose effects are evenly spaced; of many series, only three."""
+    count = _SHOWN_CURVES if len(futures.times) <= MOST_PROFILED_SERIES else 2
+    for (intervention, name), rows in sets.groupby(_PAIR, sort=False):
+        percent = rows.set_index("set")["averted_percent"].dropna()
+        if name not in futures.times or percent.empty:
+            continue
+        levels = np.linspace(percent.min(), percent.max(), count)
+        chosen = list(dict.fromkeys([0, *((percent - level).abs().idxmin() for level in levels)]))
+        times, own = futures.times[str(name)], futures.slices[str(name)]
+        yield pd.DataFrame(
+            {
+                "intervention": intervention,
+                "observable": name,
+                "set": np.repeat(chosen, len(times)),
+                "averted_percent": np.repeat(percent.reindex(chosen).to_numpy(), len(times)),
+                "time": np.tile(times, len(chosen)),
+                "baseline": futures.curves(points[chosen])[:, own].ravel(),
+                "value": futures.curves(points[chosen], str(intervention))[:, own].ravel(),
+            }
+        )
 
 
-def _spanning(values: Array) -> list[int]:
-    """The first set, and those nearest to evenly spaced values."""
-    if np.isnan(values).all():
-        return []
-    levels = np.linspace(np.nanmin(values), np.nanmax(values), _SHOWN_CURVES)
-    return list(dict.fromkeys([0, *(int(np.nanargmin(np.abs(values - level))) for level in levels)]))
-
-
-def _ranges(sets: pd.DataFrame) -> pd.DataFrame:
-    columns = ["intervention", "observable", "sets", "failed"]
-    columns += [f"{outcome}{part}" for outcome in _OUTCOMES for part in ("", "_lower", "_upper")]
+def _ranges(effects: pd.DataFrame) -> pd.DataFrame:
+    outcomes = ("averted", "averted_percent")
+    columns = [*_PAIR, "sets", "failed", *(o + part for o in outcomes for part in ("", "_lower", "_upper"))]
     rows = [
         (
             *labels,
             len(group),
             group["averted"].isna().sum(),
-            *(value for o in _OUTCOMES for value in (group[o].iloc[0], group[o].min(), group[o].max())),
+            *(value for o in outcomes for value in (group[o].iloc[0], group[o].min(), group[o].max())),
         )
-        for labels, group in sets.groupby(["intervention", "observable"], sort=False)
+        for labels, group in effects.groupby(_PAIR, sort=False)
     ]
     return pd.DataFrame(rows, columns=columns)
-
-
-def _joined(tables: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
-    if not tables:
-        return pd.DataFrame(columns=["intervention", "observable", *columns])
-    return pd.concat(tables, ignore_index=True)

@@ -18,17 +18,20 @@ Combine = Callable[..., tuple[Array, Sequence[Array | float]]]
 
 
 class Outcome(PythonQuantity):
-    """A function of one row of each of some solvers."""
+    """A function of one number from each of some solvers, which is the sum of the same rows of each."""
 
-    def __init__(self, problem: Problem, solvers: Sequence[Solver], row: int, combine: Combine) -> None:
+    def __init__(
+        self, problem: Problem, solvers: Sequence[Solver], rows: Sequence[int], combine: Combine
+    ) -> None:
         super().__init__(len(problem.names))
-        self.scale, self.solvers, self.row, self.combine = problem.scale, solvers, row, combine
+        self.scale, self.solvers, self.rows, self.combine = problem.scale, solvers, list(rows), combine
         self._gradients: tuple[bytes, list[Array]] = (b"", [])
 
     def evaluate(self, points: Array, directions: Array) -> tuple[Array, Array]:
+        """Give the value at each point, and its derivative along the same row of `directions`."""
         with np.errstate(divide="ignore", invalid="ignore"):
             values, partials = self.combine(
-                *(solver.solve(points)[0][:, self.row] for solver in self.solvers)
+                *(solver.solve(points)[0][:, self.rows].sum(axis=1) for solver in self.solvers)
             )
             slopes = np.zeros((len(self.solvers), len(points)))
             for i in np.flatnonzero(directions.any(axis=1)):
@@ -39,27 +42,33 @@ class Outcome(PythonQuantity):
         """The optimiser asks for many directions at one point."""
         if self._gradients[0] != point.tobytes():
             stretch = self.scale.stretch(point)
-            slopes = [solver.sensitivities(point, stretch)[1][self.row] / stretch for solver in self.solvers]
+            slopes = [
+                solver.sensitivities(point, stretch)[1][self.rows].sum(axis=0) / stretch
+                for solver in self.solvers
+            ]
             self._gradients = (point.tobytes(), slopes)
         return self._gradients[1]
 
 
 def itself(value: Array) -> tuple[Array, Sequence[float]]:
+    """Give a value as it is, with its derivative."""
     return value, [1.0]
 
 
 def averted(before: Array, after: Array) -> tuple[Array, Sequence[float]]:
+    """Give what an intervention takes off a burden, with the derivatives by both burdens."""
     return before - after, [1.0, -1.0]
 
 
 def percent_averted(before: Array, after: Array) -> tuple[Array, Sequence[Array]]:
+    """Give that as a percentage of the burden without it, with the derivatives by both burdens."""
     return 100 * (1 - after / before), [100 * after / before**2, -100 / before]
 
 
 def extreme_fits(
     problem: Problem, outcome: Outcome, allowed: Array, optimum: float, threshold: float
 ) -> list[LocalFit]:
-    """Fits within the threshold that carry the outcome further, each way, than the allowed points do."""
+    """Find fits within the threshold that carry the outcome further, each way, than the allowed points do."""
     values = outcome.evaluate(allowed, np.zeros_like(allowed))[0]
     if not np.isfinite(values).any() or not (size := np.nanmax(np.abs(values))):
         return []

@@ -8,6 +8,7 @@ TABLES: Tables = {
         Agreement("within_data", equal="observable", close="best", within=CURVE),
         Agreement("point", close="best", within=BAND),
     ),
+    "rt.csv": (Agreement("point", close="time best", within=SPREAD),),
     "interventions.csv": (
         Agreement("point", equal="intervention observable", close="averted_percent", within=SPREAD),
     ),
