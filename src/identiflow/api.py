@@ -16,6 +16,8 @@ from identiflow.results import read_table
 from identiflow.study.settings import Effort
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from identiflow.problem.problem import Problem
     from identiflow.study.scenario import Scenario
 
@@ -98,6 +100,16 @@ def read_results(folder: str | Path, table: str = "verdicts") -> pd.DataFrame:
         )
         raise InputError(f"no scenario has the table '{table}'", file=folder, hint=hint)
     return pd.concat(parts, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
+
+
+def figure(folder: str | Path, name: str, *, scenario: str | None = None) -> "Figure":
+    """Draw a figure of the report again from `results/<study>`, as a Matplotlib figure to change or save.
+
+    `name` is that of its file under `figures/`, such as `fit`, `profiles` or `model_1`.
+    """
+    from identiflow.report.redrawing import redraw
+
+    return redraw(Path(folder), name, scenario)
 
 
 def _problem(study: str | Path, name: str | None, effort: Effort) -> tuple["Scenario", "Problem"]:

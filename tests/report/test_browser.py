@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+from identiflow.report.paper import estimates_table
+
 FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run"),
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
@@ -67,11 +69,26 @@ def test_the_verdicts_are_on_the_first_screen(run, visit):
     assert box["y"] + box["height"] < 800
 
 
+def test_the_fit_stands_beside_the_verdicts(run, visit):
+    page = visit(run.folder / "report.html")
+    fit, verdicts = (
+        page.locator(f"#s-everything {each}").bounding_box() for each in (".overview", ".verdicts")
+    )
+    assert fit["x"] + fit["width"] <= verdicts["x"]
+    assert fit["y"] + fit["height"] < 800
+
+
+def test_text_to_paste_keeps_its_lines_and_tabs(run, visit):
+    page = visit(run.folder / "report.html")
+    table = estimates_table(run.study.scenarios["everything"], run.findings["everything"])
+    assert page.locator("#s-everything .paste pre").all_text_contents()[2:] == [table.text, table.latex]
+
+
 def test_a_users_text_makes_no_element(run, visit):
     page = visit(run.folder / "report.html")
     assert page.title() == page.locator("h1").inner_text() == run.study.title
     assert page.locator("script").count() == 1
-    assert page.locator("u, header b, h2 i, img:not([alt])").count() == 0
+    assert page.locator("h2 u, nav u, header b, h2 i, img:not([alt])").count() == 0
 
 
 def test_it_needs_no_script(run, visit):

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 import sympy
 
+from identiflow.drawing.notation import figure_name
 from identiflow.model.build import build_model
 from identiflow.model.document import read_document
 from identiflow.report.figures.diagram import arrange, compartment_diagram
@@ -26,9 +27,21 @@ def arrows(model):
     return {(flow.source, flow.target): (str(flow.rate), *flow.drivers) for flow in find_flows(model)}
 
 
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: path.stem)
+def test_a_bundled_model_is_drawn_with_a_box_for_each_state_that_it_names(path):
+    model = build_model(read_document(path))
+    labels = {text.get_text() for text in compartment_diagram(model).axes[0].texts}
+    assert {figure_name(state) for state in model.written.states} <= labels
+
+
+def test_a_stratified_model_has_the_arrows_that_were_written():
+    model = build_model(read_document(MODELS[0].with_name("seir_age.yaml")))
+    assert arrows(model) == {("S", "E"): ("force", "I"), ("E", "I"): ("kappa",), ("I", "R"): ("gamma",)}
+
+
 @pytest.mark.parametrize(
     "path",
-    [path for path in MODELS if not {"strata", "inputs"} & read_document(path).keys()],
+    [path for path in MODELS if not {"strata", "inputs", "stages"} & read_document(path).keys()],
     ids=lambda path: path.stem,
 )
 def test_the_arrows_add_up_to_the_equations(path):

@@ -3,7 +3,8 @@ from xml.etree import ElementTree
 import pytest
 
 from identiflow.model.build import build_model
-from identiflow.report.equations import model_equations, r0_formula
+from identiflow.report.equations import r0_formula
+from identiflow.report.written import model_equations, model_remarks
 
 
 def model_with(rate, **more):
@@ -58,3 +59,41 @@ def test_r0_of_the_sir_model():
     formula = r0_formula(model_with("beta*S*I/N - gamma*I", **infection))
     assert read(formula["equations"][0].right) == "[β/γ]"
     assert r0_formula(model_with("-I")) is None
+
+
+def test_a_model_is_printed_as_it_was_written():
+    model = build_model(
+        {
+            "strata": {"age": ["young", "old"]},
+            "parameters": {
+                "beta": {"range": [0, 1], "changes": [30]},
+                "gamma": 0.2,
+                "C": {"by": ["age", "age"], "value": [[2, 1], [1, 2]]},
+            },
+            "inputs": {"T": {"unit": "°C"}},
+            "flows": {
+                "infection": {"from": "S", "to": "I", "rate": "beta * T * S * (C @ I)"},
+                "recovery": {"from": "I", "rate": "gamma * I"},
+            },
+            "stages": {"I": 3},
+            "events": {"campaign": {"at": 45, "set": {"S[old]": "0.5 * S"}}},
+            "observables": {"y": {"incidence": "sum(infection)", "delay": {"mean": 4, "stages": 2}}},
+        }
+    )
+    printed = {
+        heading: [(read(each.left), read(each.right), each.remark) for each in equations]
+        for heading, equations in model_equations(model).items()
+    }
+    assert printed["Flows"] == [("infection", "βTS(C@I)", "S → I"), ("recovery", "γI", "I → outside")]
+    assert printed["Event campaign, at time 45"][0][:2] == ("Sold", "[S/2]")
+    ((_, observed, remark),) = printed["Observables"]
+    assert observed == "Σ(infection)"
+    assert "gamma delay of mean 4 and shape 2" in remark
+    remarks = " ".join(model_remarks(model))
+    for fact in (
+        "by age: young and old",
+        "beta changes at time 30",
+        "I is a chain of 3 stages",
+        "T is a measured",
+    ):
+        assert fact in remarks

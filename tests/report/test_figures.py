@@ -1,9 +1,11 @@
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import identiflow
 from identiflow.analyses.fit import figures as fit
 from identiflow.analyses.profile import figures as profiles
 from identiflow.drawing.subject import Subject
@@ -36,6 +38,7 @@ def test_every_step_has_figures_in_both_formats(run):
             "measurements",
             "predictions",
             "interventions",
+            *("overview", "pairs", "rt"),
         ),
     }
 
@@ -81,3 +84,29 @@ def test_a_profile_shows_both_pieces_and_both_optima(run):
     assert [patch.get_x() for patch in axes.patches] == [0.24, 0.65]
     marked = [np.asarray(line.get_xdata())[0] for line in axes.lines if line.get_marker() == "o"]
     assert marked == pytest.approx([0.3, 0.7])
+
+
+def test_counts_since_the_last_report_are_not_called_weekly(run):
+    subject = subject_of(run, "one_free")
+    (series,) = subject.observations.series
+    assert subject.series_unit(replace(series, since=series.since - np.arange(12))) == "New since last report"
+
+
+def test_a_notebook_gets_any_figure_of_the_report(run):
+    (axes,) = identiflow.figure(run.folder, "overview", scenario="everything").axes
+    assert list(axes.lines[0].get_ydata()) == list(run.findings["everything"].tables["fitted"]["observed"])
+    assert "$S$" in [text.get_text() for text in identiflow.figure(run.folder, "model_1").axes[0].texts]
+
+
+@pytest.mark.parametrize(
+    ("name", "scenario", "message"),
+    [
+        ("fit", None, "several scenarios"),
+        ("fit", "all", "no scenario 'all'"),
+        ("profile", "everything", "Did you mean 'profiles'"),
+        ("pairs", "one_free", "nothing to show"),
+    ],
+)
+def test_a_figure_that_is_not_there_is_named(run, name, scenario, message):
+    with pytest.raises(identiflow.InputError, match=message):
+        identiflow.figure(run.folder, name, scenario=scenario)

@@ -2,6 +2,7 @@ import pytest
 from matplotlib.cbook import is_math_text
 from matplotlib.mathtext import MathTextParser
 
+from identiflow.drawing.multiples import shortlist
 from identiflow.drawing.notation import (
     figure_name,
     figure_text,
@@ -22,6 +23,9 @@ from identiflow.drawing.scales import tick_labels
         ("I0", ("I", "0")),
         ("M_s0", ("M", "s0")),
         ("R0", ("R", "0")),
+        ("rho[child,yap]", ("ρ", "child, yap")),
+        ("R0[yap]", ("R", "0, yap")),
+        ("cases[yap]", None),
         ("R_0", None),
         ("latent_period", None),
         ("betas", None),
@@ -34,7 +38,10 @@ def test_only_symbols_are_split(name, parts):
     assert split_name(name) == parts
 
 
-@pytest.mark.parametrize("name", ["beta_mh", "Pi", "omega2", "ς", "S_h(0)", "x_1"])
+@pytest.mark.parametrize(
+    "name",
+    ["beta_mh", "Pi", "omega2", "ς", "S_h(0)", "x_1", "rho[0-4,yap_zika]", "N[75+]", "I0[São]", "S[a}%](0)"],
+)
 def test_matplotlib_can_typeset_a_symbol(name):
     assert MathTextParser("path").parse(figure_name(name)).width > 0
 
@@ -42,6 +49,16 @@ def test_matplotlib_can_typeset_a_symbol(name):
 @pytest.mark.parametrize("text", ["$5 to $9", r"$\frac{1}$", r"\$a$ $b", "a$_$", "$" * 99])
 def test_a_users_words_are_not_mathematics(text):
     assert not is_math_text(figure_text(text))
+
+
+def test_an_element_in_a_sentence_is_typeset_whole():
+    assert html_name("rho[5-9]") in html_sentence("With rho[5-9] on a bound.", {"rho"})
+
+
+def test_a_shortlist_keeps_single_names_and_spans_each_family():
+    names = ["beta", *(f"rho[{age}]" for age in range(9)), "R0"]
+    assert shortlist(names, 5) == ["beta", "rho[0]", "rho[4]", "rho[8]", "R0"]
+    assert shortlist(names, 11) == names
 
 
 def test_html_is_escaped():

@@ -9,6 +9,7 @@ _PIVOT_FROM = 7  # values; fewer are listed
 
 
 def group_claims(reproduction: pd.DataFrame) -> dict[str, Any]:
+    """Group the rows of reproduction.csv by the statement that they check, and count the outcomes."""
     table = reproduction.drop(columns="tolerance").fillna("").astype(str)
     blocks = [_block(rows) for _, rows in table.groupby(["source", "statement"], sort=False)]
     return {"blocks": blocks, "outcomes": Counter(table["outcome"]), "count": len(table)}

@@ -13,7 +13,7 @@ _INDISTINCT = 2.0  # a difference in AIC that does not tell two scenarios apart
 
 
 def families(views: Sequence[ScenarioView]) -> list[list[ScenarioView]]:
-    """All together if they are few. Otherwise by model and kind of result, in equal parts."""
+    """Group scenarios into figures: all together if few, and otherwise by model and kind of result."""
     if len(views) <= _FAMILY:
         return [list(views)] if views else []
     alike: dict[object, list[ScenarioView]] = {}
@@ -27,7 +27,7 @@ def families(views: Sequence[ScenarioView]) -> list[list[ScenarioView]]:
 
 
 def compare(views: Sequence[ScenarioView], comparison: pd.DataFrame) -> dict[str, Any]:
-    """The rows of comparison.csv that have a fit, and a conclusion for each set of rivals."""
+    """Give the rows of comparison.csv that have a fit, and a conclusion for each set of rivals."""
     by_name = {view.name: view for view in views}
     table = comparison[comparison["scenario"].isin(by_name) & comparison["objective"].notna()]
     table = table.astype(dict.fromkeys(["n_parameters", "n_observations", "group"], float))

@@ -1,6 +1,5 @@
-"""A model's equations and its R0 as MathML, which browsers typeset without a script or a download."""
+"""Expressions and the formula of R0 as MathML, which browsers typeset without a script or a download."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +12,9 @@ from sympy.printing.str import StrPrinter
 from identiflow.drawing.notation import split_name
 from identiflow.errors import InputError
 from identiflow.model.conditions import Conditions
+from identiflow.model.expressions import MIX, SUM
 from identiflow.model.model import R0, Model
-from identiflow.model.names import stem
+from identiflow.model.names import labels_of, stem
 from identiflow.symbolic.r0 import reproduction_number
 
 _LONGEST_FORMULA = 400  # operations; a longer R0 tells a reader nothing
@@ -22,32 +22,34 @@ _LONGEST_FORMULA = 400  # operations; a longer R0 tells a reader nothing
 
 @dataclass(frozen=True)
 class Equation:
+    """One line of a model: two sides in MathML, and a remark in words."""
+
     left: Markup
     right: Markup
     remark: str = ""
 
 
 class Typesetter:
-    """Orders things as modellers write them: gains before losses, and rates before states (β S I)."""
+    """Prints a model's expressions as modellers write them: gains before losses, and β S I in that order."""
 
     def __init__(self, model: Model) -> None:
-        ranked = [*model.parameters, *model.written.definitions, *model.written.flows, *model.states]
-        ranked.sort(key=lambda name: name in model.parameters and name[0].isupper())
-        # SymPy prints factors in the order of their names, so each name gets its rank as a prefix.
-        self._ranked = {sympy.Symbol(name): sympy.Symbol(f"{i:05}:{name}") for i, name in enumerate(ranked)}
-        self._moving = [
-            self._ranked[sympy.Symbol(name)] for name in (*model.written.definitions, *model.states)
-        ]
+        written = model.written
+        moving = [*model.inputs, *written.definitions, *written.flows, *written.states]
+        constants = sorted(written.parameters, key=lambda name: name[0].isupper())
+        capitals = [name for name in constants if name[0].isupper()]
+        order = [*constants[: len(constants) - len(capitals)], *moving, *capitals]
+        self._ranks, self._moving = {name: rank for rank, name in enumerate(order)}, set(moving)
 
     def math(self, expression: sympy.Expr) -> Markup:
-        """One element for each term, since browsers break lines only between them."""
+        """Typeset an expression, with an element for each term, since lines break only between those."""
         printer, pieces = _MathML(), list[Markup]()
         terms = map(_with_sign_outside, self._prepared(expression).as_ordered_terms())
         for term in sorted(terms, key=_is_loss):
             negative = _is_loss(term)
             sign = "−" if negative else "+" if pieces else ""
             size = -term if negative else term
-            rate, moving = size.as_independent(*self._moving, as_Add=False)
+            varying = [each for each in size.free_symbols if stem(_unranked(each)) in self._moving]
+            rate, moving = size.as_independent(*varying, as_Add=False)
             # SymPy would put a sum of rates last, as in E(γ + μ).
             leads = moving != 1 and rate.has(sympy.Add) and sympy.fraction(size)[1] == 1
             factors = (rate, moving) if leads else (size,)
@@ -58,60 +60,33 @@ class Typesetter:
         return Markup("<wbr>").join(pieces)
 
     def text(self, expression: sympy.Expr) -> str:
+        """Write an expression as plain text in the model's syntax."""
         return str(_Text().doprint(self._prepared(expression)))
 
     def name(self, name: str) -> Markup:
+        """Typeset one name."""
         return _math(_MathML()._print(sympy.Symbol(name)).toxml())
+
+    def derivative(self, state: str) -> Markup:
+        """Typeset the rate of change of a state."""
+        d, inner = '<mi mathvariant="normal">d</mi>', _MathML()._print(sympy.Symbol(state)).toxml()
+        return _math(f"<mfrac><mrow>{d}{inner}</mrow><mrow>{d}<mi>t</mi></mrow></mfrac>")
 
     def _prepared(self, expression: sympy.Expr) -> sympy.Expr:
         decimals = {
             r: sympy.Float(r, 12) for r in expression.atoms(sympy.Rational) if r.q > 4 and 10**15 % r.q == 0
         }
-        return expression.xreplace(self._ranked | decimals)
-
-
-def model_equations(model: Model) -> dict[str, list[Equation]]:
-    """By heading; a heading with nothing under it is left out."""
-    setter, written = Typesetter(model), model.written
-
-    def named(expressions: Iterable[tuple[str, sympy.Expr]]) -> list[Equation]:
-        return [Equation(setter.name(name), setter.math(value)) for name, value in expressions]
-
-    def inner(name: str) -> str:
-        return str(_MathML()._print(sympy.Symbol(name)).toxml())
-
-    d = '<mi mathvariant="normal">d</mi>'
-    meanings = {
-        "incidence": "a rate, summed over each reporting period",
-        "cumulative": "a rate, summed from the start",
-        "prevalence": "the value at the time",
-    }
-    groups = {
-        "Equations": [
-            Equation(
-                _math(f"<mfrac><mrow>{d}{inner(s)}</mrow><mrow>{d}<mi>t</mi></mrow></mfrac>"),
-                setter.math(rate),
-            )
-            for s, rate in written.equations.items()
-        ],
-        "where": named([*written.definitions.items(), *((k, v.rate) for k, v in written.flows.items())]),
-        "Initial values (other states start at 0)": named((s, v) for s, v in model.initial.items() if v != 0),
-        "Observables": [
-            Equation(
-                setter.name(name),
-                setter.math(written.observables[stem(name)]),
-                meanings[each.kind]
-                + (f", beginning at {setter.text(each.initial)}" if each.initial != 0 else ""),
-            )
-            for name, each in model.observables.items()
-        ],
-        "Derived quantities": named(model.derived.items()),
-    }
-    return {heading: equations for heading, equations in groups.items() if equations}
+        # SymPy prints factors in the order of their names, so each name gets its rank as a prefix.
+        ranked = {
+            each: sympy.Symbol(f"{self._ranks[stem(each.name)]:05}\t{each.name}")
+            for each in expression.free_symbols
+            if stem(each.name) in self._ranks
+        }
+        return expression.xreplace(ranked | decimals)
 
 
 def r0_formula(model: Model, site: Conditions | None = None) -> dict[str, Any] | None:
-    """The formula, where it holds, and remarks. None for a model without R0."""
+    """Give the formula of R0, the conditions under which it holds, and remarks; None if there is no R0."""
     try:
         found = reproduction_number(model, site)
     except InputError as error:
@@ -134,6 +109,10 @@ def r0_formula(model: Model, site: Conditions | None = None) -> dict[str, Any] |
     }
 
 
+def _unranked(symbol: sympy.Symbol) -> str:
+    return str(symbol.name.rpartition("\t")[2])
+
+
 def _math(content: str) -> Markup:
     return Markup(f'<math displaystyle="true">{content.replace("<mo>-</mo>", "<mo>−</mo>")}</math>')
 
@@ -148,7 +127,7 @@ def _with_sign_outside(term: sympy.Expr) -> sympy.Expr:
 
 
 def with_sign_inside(product: sympy.Expr) -> sympy.Expr:
-    """−(a − b) as b − a."""
+    """Write a product such as −(a − b) as b − a."""
     if product.args[0].is_negative:
         for factor in product.args:
             if factor.is_Add and len(set(map(_is_loss, factor.args))) == 2:
@@ -169,13 +148,18 @@ class _Text(StrPrinter):
         return _gains_first(expr)
 
     def _print_Symbol(self, expr: sympy.Symbol) -> str:
-        return str(expr.name.rpartition(":")[2])
+        return _unranked(expr)
 
     def _print_Float(self, expr: sympy.Float) -> str:
         return f"{float(expr):.12g}"
 
     def _print_Heaviside(self, expr: sympy.Expr) -> str:
         return f"step({self._print(expr.args[0])})"
+
+    def _print_Function(self, expr: sympy.Expr) -> str:
+        if expr.func != MIX:
+            return str(super()._print_Function(expr))
+        return "({} @ {})".format(*(self.parenthesize(each, PRECEDENCE["Mul"]) for each in expr.args))
 
 
 class _MathML(MathMLPresentationPrinter):
@@ -186,9 +170,10 @@ class _MathML(MathMLPresentationPrinter):
         return _gains_first(expr)
 
     def _print_Symbol(self, sym: sympy.Symbol, style: str = "plain") -> Any:
-        name = sym.name.rpartition(":")[2]
+        name = _unranked(sym)
         if not (parts := split_name(name)):
-            return self._element("mi", name, {"class": "word"})
+            word, labels = self._element("mi", stem(name), {"class": "word"}), ", ".join(labels_of(name))
+            return self._element("msub", [word, self._element("mtext", labels)]) if labels else word
         letter = self._element("mi", parts[0])
         return self._element("msub", [letter, self._element("mtext", parts[1])]) if parts[1] else letter
 
@@ -197,6 +182,18 @@ class _MathML(MathMLPresentationPrinter):
 
     def _print_Heaviside(self, e: sympy.Expr) -> Any:
         return self._print(sympy.Function("step")(e.args[0]))
+
+    def _print_Function(self, e: sympy.Expr) -> Any:
+        if e.func == MIX:
+            matrix, vector = (self.parenthesize(each, PRECEDENCE["Add"]) for each in e.args)
+            inner = [matrix, self._element("mo", "@", {"lspace": ".25em", "rspace": ".25em"}), vector]
+            return self._element("mrow", [self._element("mo", "("), *inner, self._element("mo", ")")])
+        if e.func == SUM:
+            strata = self._element("mtext", ", ".join(map(_unranked, e.args[1:])))
+            sign = self._element("msub", [self._element("mi", "Σ", {"mathvariant": "normal"}), strata])
+            inner = [self._element("mo", "("), self._print(e.args[0]), self._element("mo", ")")]
+            return self._element("mrow", [sign, self._element("mrow", inner)])
+        return super()._print_Function(e)
 
     def _element(self, tag: str, content: str | list[Any], attributes: dict[str, str] | None = None) -> Any:
         element = self.dom.createElement(tag)

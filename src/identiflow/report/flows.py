@@ -1,6 +1,7 @@
-"""The flows between compartments, read off the equations.
+"""The arrows of the compartment diagram: the flows that a model names, and those in its equations.
 
-A term that leaves one state and enters another is a transfer. What is left over enters or leaves the system.
+In the equations, a term that leaves one state and enters another is a transfer. What is left over enters or
+leaves the system. Strata and stages are not written out, so each arrow joins two states as they were named.
 """
 
 from collections import defaultdict
@@ -9,8 +10,9 @@ from dataclasses import dataclass
 
 import sympy
 
-from identiflow.model.expressions import TIME
+from identiflow.model.expressions import MIX, SUM, TIME
 from identiflow.model.model import Model
+from identiflow.model.names import stem
 from identiflow.report.equations import with_sign_inside
 
 _MOST_FACTORED = 60  # operations
@@ -19,6 +21,8 @@ _TOTAL = 3  # a sum of this many states is a population, whose parts are not dra
 
 @dataclass(frozen=True)
 class Flow:
+    """One arrow of the diagram."""
+
     source: str | None  # None for an inflow
     target: str | None  # None for an outflow
     rate: sympy.Expr  # per head of the source, where the flow is proportional to it
@@ -27,8 +31,13 @@ class Flow:
 
 
 def find_flows(model: Model) -> list[Flow]:
+    """List the arrows of a model, with all that passes from one state to another as one."""
     terms = _Terms(model)
     totals: dict[tuple[str | None, str | None], sympy.Expr] = defaultdict(lambda: sympy.S.Zero)
+    for flow in model.written.flows.values():
+        source, target = (end and stem(end) for end in (flow.source, flow.target))
+        if source != target:  # ageing and the like stay within a box
+            totals[source, target] += flow.rate
     for moving, coefficients in terms.by_moving_part().items():
         for source, target, coefficient in terms.matched(moving, coefficients):
             totals[source, target] += coefficient * moving
@@ -50,11 +59,17 @@ class _Terms:
         self.model = model
         self.definitions: dict[sympy.Symbol, sympy.Expr] = {}
         written = {sympy.Symbol(name): value for name, value in model.written.definitions.items()}
+        written |= {sympy.Symbol(name): flow.rate for name, flow in model.written.flows.items()}
         for symbol, value in written.items():
             self.definitions[symbol] = _spelt_out(value, written)
 
-        self.states = {sympy.Symbol(state) for state in model.states}
-        varying = self.states | {TIME}
+        self.states = {sympy.Symbol(state) for state in model.written.states}
+        used = set().union(
+            *(each.free_symbols for each in (*written.values(), *model.written.other_terms.values()))
+        )
+        varying = (
+            self.states | {TIME} | {x for x in used if stem(x.name) in (*model.written.states, *model.inputs)}
+        )
         self.moving = varying | {
             name for name, value in self.definitions.items() if value.free_symbols & varying
         }
@@ -64,8 +79,9 @@ class _Terms:
         }
         # Signs are read at typical values. A parameter that is 0 there still has its arrow.
         self.typical = {
-            sympy.Symbol(name): sympy.Float(each.value or sum(each.range or (0, 0)) / 2 or 1e-3)
+            sympy.Symbol(key): sympy.Float(each.value or sum(each.range or (0, 0)) / 2 or 1e-3)
             for name, each in model.parameters.items()
+            for key in (stem(name), name)
         }
 
     def by_moving_part(self) -> dict[sympy.Expr, dict[str, sympy.Expr]]:
@@ -73,7 +89,8 @@ class _Terms:
         table: dict[sympy.Expr, dict[str, sympy.Expr]] = defaultdict(
             lambda: defaultdict(lambda: sympy.S.Zero)
         )
-        for state, rate in self.model.written.equations.items():
+        for element, rate in self.model.written.other_terms.items():
+            state = stem(element)
             for term in sympy.Add.make_args(_spelt_out(rate, self.products)):
                 for coefficient, moving in self._pieces(term, sympy.Symbol(state)):
                     table[moving][state] += coefficient
@@ -82,6 +99,7 @@ class _Terms:
     def matched(
         self, moving: sympy.Expr, coefficients: dict[str, sympy.Expr]
     ) -> Iterator[tuple[str | None, str | None, sympy.Expr]]:
+        """Pair the losses of one product of states with its gains, as source, target and coefficient."""
         losses = {state: -c for state, c in coefficients.items() if self._value(c) < 0}
         for target, gain in coefficients.items():
             if target in losses or gain == 0:
@@ -93,8 +111,9 @@ class _Terms:
         yield from ((state, None, loss) for state, loss in losses.items() if loss != 0)
 
     def drivers(self, rate: sympy.Expr) -> list[str]:
-        found = _above_the_line(rate.xreplace(self.definitions))
-        return [state for state in self.model.states if sympy.Symbol(state) in found]
+        """Name the states with which a rate rises."""
+        found = {stem(each.name) for each in _above_the_line(rate.xreplace(self.definitions))}
+        return [state for state in self.model.written.states if state in found]
 
     def _pieces(self, term: sympy.Expr, own: sympy.Symbol) -> Iterator[tuple[sympy.Expr, sympy.Expr]]:
         coefficient, moving = term.as_independent(*self.moving, as_Add=False)
@@ -128,7 +147,8 @@ class _Terms:
         )
 
     def _value(self, coefficient: sympy.Expr) -> float:
-        value = coefficient.xreplace(self.definitions).xreplace(self.typical).evalf()
+        plain = coefficient.xreplace(self.definitions).replace(SUM, lambda x, *_: x).replace(MIX, sympy.Mul)
+        value = plain.xreplace(self.typical).evalf()
         return float(value) if value.is_extended_real and value.is_number else 0.0
 
 

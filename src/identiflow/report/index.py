@@ -9,7 +9,7 @@ from identiflow.report.rendering import render
 
 
 def write_index(summaries: Sequence[Path], path: Path) -> None:
-    """`summaries` are the studies' report.json, each beside its report.html."""
+    """Write the page that links the studies. `summaries` are their report.json, each beside its page."""
     studies = [
         json.loads(file.read_text(encoding="utf-8"))
         | {"link": Path(os.path.relpath(file.with_name("report.html"), path.parent)).as_posix()}

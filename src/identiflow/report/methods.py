@@ -1,13 +1,17 @@
 """A methods paragraph for a paper, from the settings that a scenario was run with."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from identiflow import __version__
+from identiflow.drawing.multiples import by_stem
+from identiflow.model.names import stem
 from identiflow.problem.noise.words import noise_kind, noise_level
-from identiflow.problem.observations import Observations
+from identiflow.problem.observations import Observations, ObservedSeries
 from identiflow.prose import counted, listed
+from identiflow.report.paper import latex
 from identiflow.results import Findings
 from identiflow.steps import Step
 from identiflow.study.scenario import Scenario
@@ -17,6 +21,10 @@ _REFERENCES = {
         "Steinebach G (2023). Construction of Rosenbrock–Wanner method Rodas5P and numerical "
         "benchmarks within the Julia Differential Equations package. BIT Numerical Mathematics "
         "63: 27."
+    ),
+    "Tsitouras 2011": (
+        "Tsitouras C (2011). Runge–Kutta pairs of order 5(4) satisfying only the first column simplifying "
+        "assumption. Computers & Mathematics with Applications 62(2): 770–775."
     ),
     "van den Driessche and Watmough 2002": (
         "van den Driessche P, Watmough J (2002). Reproduction numbers and sub-threshold endemic "
@@ -32,6 +40,18 @@ class Methods:
 
     paragraph: str
     references: list[str]
+
+    @property
+    def text(self) -> str:
+        """The paragraph and its references as plain text."""
+        return "\n\n".join([self.paragraph, *self.references])
+
+    @property
+    def latex(self) -> str:
+        """The paragraph and its references as LaTeX, which needs no package."""
+        items = [rf"\item {latex(reference)}" for reference in self.references]
+        cited = ["", r"\begin{itemize}", *items, r"\end{itemize}"] if items else []
+        return "\n".join([re.sub(r"\bR0\b", "$R_0$", latex(self.paragraph)), *cited])
 
 
 def describe_methods(
@@ -49,22 +69,65 @@ def describe_methods(
 
 
 def _model(scenario: Scenario, observations: Observations | None) -> Iterator[str]:
-    model = scenario.model
-    solved = ", solved by the Rosenbrock method Rodas5P (Steinebach 2023)" if observations else ""
-    yield f"The model has {counted(len(model.states), 'ordinary differential equation')}{solved}."
-    if model.infected:
+    model, written = scenario.model, scenario.model.written
+    yield f"The model has {counted(len(model.states), 'ordinary differential equation')}."
+    if written.strata:
+        sizes = (f"{name} ({len(each.labels)} groups)" for name, each in written.strata.items())
+        yield f"Its population is divided by {listed(sizes)}."
+    if written.stages:
+        stays = (f"{state} ({count} stages)" for state, count in written.stages.items())
+        yield f"The stay in {listed(stays)} has an Erlang distribution."
+    if written.delays:
+        yield f"A gamma-distributed delay applies to {listed(written.delays)}."
+    if model.inputs:
+        yield f"It takes measured values of {listed(model.inputs)} as known."
+    if not observations:
+        yield from _r0(scenario)
+        return
+    yield (
+        "It was solved by the Runge–Kutta method Tsit5 (Tsitouras 2011), with a change to the Rosenbrock "
+        "method Rodas5P (Steinebach 2023) where stiffness made that cheaper."
+    )
+    if len(scenario.sites) > 1:
+        own = {name for site in scenario.sites.values() for name in site.aliases.values()}
+        shared, separate = (
+            by_stem(x for x in scenario.estimate if (x in own) == each) for each in (False, True)
+        )
+        parts = [
+            f"{listed(names)} {how}"
+            for names, how in ((shared, "shared"), (separate, "differing between them"))
+            if names
+        ]
+        yield f"It was applied to {len(scenario.sites)} sites together, with {', and '.join(parts)}."
+    if settled := [name for name, site in scenario.sites.items() if site.equilibrate is not None]:
+        where = "" if len(settled) == len(scenario.sites) else f" at {listed(settled, 5)}"
+        yield f"The run began from a steady state{where}."
+    yield from _r0(scenario)
+    yield from _data(scenario, observations)
+
+
+def _r0(scenario: Scenario) -> Iterator[str]:
+    if scenario.model.infected:
         yield "R0 is the spectral radius of the next-generation matrix (van den Driessche and Watmough 2002)."
-    alike: dict[str, list[str]] = {}
-    for series in observations.series if observations else ():
+
+
+def _data(scenario: Scenario, observations: Observations) -> Iterator[str]:
+    alike: dict[str, dict[str, list[ObservedSeries]]] = {}
+    for series in observations.series:
         sentence = "The data were {}."
         if simulation := scenario.data[series.observable].simulate:
             noise = _noise(simulation.noise.model_dump()) if simulation.noise else "no noise"
             sentence = f"We simulated {{}} at known parameter values, with {noise}."
-        kind = model.observables[series.observable].kind
-        alike.setdefault(sentence, []).append(
-            f"{counted(len(series.times), 'value')} of {series.observable} ({kind})"
-        )
-    yield from (sentence.format(listed(data)) for sentence, data in alike.items())
+        alike.setdefault(sentence, {}).setdefault(stem(series.observable), []).append(series)
+    for sentence, families in alike.items():
+        parts = []
+        for name, own in families.items():
+            kind = scenario.model.observables[scenario.series[own[0].observable].observable].kind
+            what = (
+                f"{name} ({kind}) in {len(own)} series" if len(own) > 1 else f"{own[0].observable} ({kind})"
+            )
+            parts.append(f"{counted(sum(len(each.times) for each in own), 'value')} of {what}")
+        yield sentence.replace("{}", listed(parts), 1)
 
 
 def _noise(noise: Mapping[str, Any]) -> str:

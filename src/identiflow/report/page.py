@@ -12,18 +12,20 @@ import pandas as pd
 from markupsafe import Markup
 
 from identiflow.drawing.canvas import Drawing, save_figures
+from identiflow.drawing.multiples import by_stem, element_label
 from identiflow.drawing.notation import html_formula, html_name, html_sentence
 from identiflow.files import atomic
+from identiflow.model.names import stem
 from identiflow.problem.noise.words import noise_kind, noise_level
 from identiflow.problem.observations import Observations
 from identiflow.prose import number, span
 from identiflow.report.claims import group_claims
 from identiflow.report.comparison import compare, families
-from identiflow.report.equations import model_equations
 from identiflow.report.figures import diagram
 from identiflow.report.figures import scenarios as side_by_side
 from identiflow.report.rendering import render
-from identiflow.report.scenario_view import ScenarioView, distinct_models
+from identiflow.report.scenario_view import ScenarioView, scenario_views
+from identiflow.report.written import model_equations, model_remarks
 from identiflow.results import Findings, write_json
 from identiflow.study.load import Study
 
@@ -44,17 +46,10 @@ def write_report(
 
     The scenarios' figures are taken from folder/<scenario>/figures. One without findings is shown as missing.
     """
-    models, model_numbers = distinct_models(study.scenarios, observations)
-    views = [
-        ScenarioView(scenario, findings.get(name), observations.get(name), model_numbers[name])
-        for name, scenario in study.scenarios.items()
-    ]
+    models, views = scenario_views(study.scenarios, findings, observations)
     finished = [view for view in views if view.is_finished]
     groups = families(finished)
-    drawings = {
-        f"model_{n}": partial(diagram.compartment_diagram, model) for n, (model, _) in enumerate(models, 1)
-    }
-    _draw(study, groups, dict(drawings), folder / "figures")
+    _save(study_drawings(views), folder / "figures")
 
     html = render(
         "report.html",
@@ -67,6 +62,9 @@ def write_report(
             "text": _text,
             "noise_kind": noise_kind,
             "noise_level": noise_level,
+            "stem": stem,
+            "by_stem": by_stem,
+            "labels": element_label,
             "quantities": lambda views: side_by_side.quantities_in_order({v.name: v.findings for v in views}),
             "picture": partial(_picture, folder),
         },
@@ -74,7 +72,10 @@ def write_report(
         views=views,
         lead=(finished or views)[0],
         warnings=warnings,
-        models=[{"model": m, "equations": model_equations(m), "r0": r0} for m, r0 in models],
+        models=[
+            {"model": m, "equations": model_equations(m), "remarks": model_remarks(m), "r0": r0}
+            for m, r0 in models
+        ],
         comparison=compare(finished, comparison) if len(views) > 1 else None,
         families=groups,
         claims=None if reproduction is None or reproduction.empty else group_claims(reproduction),
@@ -85,15 +86,26 @@ def write_report(
     write_json(_summary(study, views, reproduction), folder / "report.json")
 
 
-def _draw(study: Study, groups: list[list[ScenarioView]], drawings: dict[str, Drawing], folder: Path) -> None:
+def study_drawings(views: Sequence[ScenarioView]) -> dict[str, Drawing]:
+    """Give the function that draws each figure of a study as a whole: its models, and scenarios compared."""
+    drawings: dict[str, Drawing] = {}
+    for view in views:
+        drawings.setdefault(
+            f"model_{view.model_number}", partial(diagram.compartment_diagram, view.scenario.model)
+        )
+    scenarios = {view.name: view.scenario for view in views}
+    for index, group in enumerate(families([view for view in views if view.is_finished]), 1):
+        found = {view.name: view.findings for view in group}
+        drawings[f"intervals_{index}"] = partial(side_by_side.intervals, found)
+        drawings[f"kept_fits_{index}"] = partial(side_by_side.kept_fits, scenarios, found)
+        drawings[f"structural_{index}"] = partial(side_by_side.structural_verdicts, found)
+    return drawings
+
+
+def _save(drawings: Mapping[str, Drawing], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for stale in [file for file in folder.iterdir() if _OWN_FIGURE.fullmatch(file.name)]:
         stale.unlink()
-    for index, group in enumerate(groups, 1):
-        found = {view.name: view.findings for view in group}
-        drawings[f"intervals_{index}"] = partial(side_by_side.intervals, found)
-        drawings[f"kept_fits_{index}"] = partial(side_by_side.kept_fits, study.scenarios, found)
-        drawings[f"structural_{index}"] = partial(side_by_side.structural_verdicts, found)
     save_figures(drawings, folder)
 
 
@@ -139,6 +151,7 @@ def _summary(study: Study, views: list[ScenarioView], reproduction: pd.DataFrame
                 "headline": view.headline if view.is_finished else "",
                 "tally": view.tally,
                 "warnings": len(view.warnings),
+                "document": view.scenario.resolved,  # from which its figures can be drawn again
             }
             for view in views
         ],

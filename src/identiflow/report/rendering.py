@@ -19,9 +19,11 @@ VERDICTS = {
 
 
 def render(template: str, filters: Mapping[str, Any], **values: Any) -> str:
+    """Fill in a template with these values, and with these filters beside the common ones."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("identiflow.report"),
         autoescape=True,
+        extensions=["jinja2.ext.do"],
         undefined=jinja2.StrictUndefined,
     )
     environment.filters.update(filters, counted=counted)

@@ -3,29 +3,50 @@
 from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
+from math import isnan
 from pathlib import Path
 from typing import Any
 
 from identiflow.analyses.profile.reading import Reading, read_interval
 from identiflow.analyses.verdicts.witnesses import WITNESSES, dissent, gather_evidence
+from identiflow.drawing.multiples import by_stem
 from identiflow.model.conditions import Conditions
-from identiflow.model.model import Model
+from identiflow.model.model import R0, Model
+from identiflow.model.names import stem
 from identiflow.problem.observations import Observations
 from identiflow.prose import number
 from identiflow.report.equations import r0_formula
 from identiflow.report.methods import Methods, describe_methods
+from identiflow.report.paper import Estimates, estimates_table
 from identiflow.report.rendering import VERDICTS
+from identiflow.report.setup import ParameterRow, SeriesNotes, parameter_rows, series_notes
 from identiflow.results import Findings, Row
 from identiflow.steps import STEPS, Step
 from identiflow.study.calendar import dates
 from identiflow.study.scenario import Scenario
 from identiflow.study.sites import site_conditions
 
+Models = list[tuple[Model, dict[str, Any] | None]]  # each with what `r0_formula` says of it
 
-def distinct_models(
+_MOST_LISTED = 4  # elements of one name among the verdicts; more are folded into one row
+
+
+def scenario_views(
+    scenarios: Mapping[str, Scenario],
+    findings: Mapping[str, Findings],
+    observations: Mapping[str, Observations],
+) -> tuple[Models, list["ScenarioView"]]:
+    """Give the models that differ in their equations or R0, and a view of each scenario."""
+    models, numbers = _distinct_models(scenarios, observations)
+    return models, [
+        ScenarioView(scenario, findings.get(name), observations.get(name), numbers[name])
+        for name, scenario in scenarios.items()
+    ]
+
+
+def _distinct_models(
     scenarios: Mapping[str, Scenario], observations: Mapping[str, Observations]
-) -> tuple[list[tuple[Model, dict[str, Any] | None]], dict[str, int]]:
-    """The models that differ in their equations or R0, each with its R0, and each scenario's number."""
+) -> tuple[Models, dict[str, int]]:
     models: dict[str, tuple[Model, dict[str, Any] | None]] = {}
     numbers = {}
     for name, scenario in scenarios.items():
@@ -35,7 +56,11 @@ def distinct_models(
         given = scenario.start if isinstance(scenario.start, float | int) else 0
         sites = site_conditions(scenario, observations[name]) if name in observations else {}
         r0 = r0_formula(scenario.model, next(iter(sites.values()), Conditions(given)))
-        key = repr((structure, (r0 or {}).get("equations")))
+        if r0 and len(scenario.sites) > 1:
+            r0["notes"].append(
+                f"This is for {next(iter(scenario.sites))}. Each site has its own, from its own values."
+            )
+        key = repr((structure, scenario.model.written.parameters, (r0 or {}).get("equations")))
         models.setdefault(key, (scenario.model, r0))
         numbers[name] = list(models).index(key) + 1
     return list(models.values()), numbers
@@ -56,7 +81,9 @@ class ScenarioView:
         self.is_finished = "verdicts" in self.findings.tables
         self.name, self.title = scenario.name, scenario.title or scenario.name
         self.anchor = f"s-{scenario.name}"
-        self.names = {*scenario.model.parameters, *scenario.model.states, *scenario.quantities}
+        self.names = set(
+            map(stem, (*scenario.model.parameters, *scenario.model.states, *scenario.quantities))
+        )
         self.is_structural = scenario.steps == ("structural",)
         self.simulated = [s.observable for s in observations.series if s.simulated] if observations else []
         self.warnings = self.findings.rows("diagnostics", status="warning")
@@ -64,7 +91,7 @@ class ScenarioView:
 
     @cached_property
     def verdicts(self) -> list[Row]:
-        """Without data, a quantity's standing is its structural one."""
+        """The rows of verdicts.csv with their evidence. Without data, `standing` is the structural one."""
         rows = self.findings.rows("verdicts")
         for row in rows:
             row["evidence"] = gather_evidence(self.findings, row["quantity"])
@@ -77,11 +104,65 @@ class ScenarioView:
 
     @property
     def tally(self) -> dict[str, int]:
-        counts = Counter(row["standing"] for row in self.verdicts)
-        return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}
+        """The number of quantities with each standing."""
+        return _tally(self.verdicts)
+
+    @cached_property
+    def verdict_groups(self) -> list[Row]:
+        """The verdicts by name. One with many elements `is_folded`, and its row sums them up."""
+        rows, groups = {row["quantity"]: row for row in self.verdicts}, []
+        for name, elements in by_stem(rows).items():
+            own = [rows[element] for element in elements]
+            firm = [
+                row["estimate"]
+                for row in own
+                if row["verdict"] == "identifiable" and not isnan(row["estimate"])
+            ]
+            groups.append(
+                {"name": name, "rows": own, "is_folded": len(own) > _MOST_LISTED, "tally": _tally(own)}
+                | {"extremes": (min(firm), max(firm)) if firm else None}
+            )
+        return groups
+
+    @property
+    def r0(self) -> Row | None:
+        """The group of verdicts on R0, which has a row for each site."""
+        return next((group for group in self.verdict_groups if group["name"] == R0), None)
+
+    def meaning(self, quantity: str) -> str:
+        """Describe a quantity in the words of the model file, if it has any."""
+        if quantity in self.scenario.parameters:
+            return self.scenario.parameters[quantity].description
+        return "Basic reproduction number" if stem(quantity) == R0 else ""
+
+    def unit(self, quantity: str) -> str:
+        """Give the unit of a quantity, if the model file states one."""
+        return self.scenario.parameters[quantity].unit if quantity in self.scenario.parameters else ""
+
+    def kind(self, series: str) -> str:
+        """Say what kind of observable a series is, or a sum of series under their bare name."""
+        origins = self.scenario.series
+        origin = origins.get(series) or origins[by_stem(origins)[series][0]]
+        return self.scenario.model.observables[origin.observable].kind
+
+    @cached_property
+    def parameters(self) -> list[ParameterRow]:
+        """The rows of the table of ranges and known values."""
+        return parameter_rows(self.scenario)
+
+    @cached_property
+    def series_notes(self) -> list[SeriesNotes]:
+        """How the data were read, by observable."""
+        return series_notes(self.observations) if self.observations else []
+
+    @cached_property
+    def estimates(self) -> Estimates | None:
+        """The table of estimates for a paper; None without a fit."""
+        return estimates_table(self.scenario, self.findings) if "fit" in self.findings.summaries else None
 
     @property
     def headline(self) -> str:
+        """One sentence on how many of the parameters are determined."""
         rows = [row for row in self.verdicts if row["kind"] != "derived"]
         standings, total = Counter(row["standing"] for row in rows), len(rows)
         good, unsettled = standings["identifiable"], standings["undetermined"]
@@ -117,7 +198,7 @@ class ScenarioView:
         """The paragraph of methods for this scenario."""
         return describe_methods(self.scenario, self.observations, self.findings, self.steps)
 
-    @property
+    @cached_property
     def witnesses(self) -> dict[str, str]:
         """The label of each method that had something to say."""
         heard = {name for row in self.verdicts for name in row["evidence"]}
@@ -132,10 +213,15 @@ class ScenarioView:
                 about.setdefault(explanation, []).append(row["quantity"])
         return about
 
-    def moment(self, time: float, closing: bool = False) -> str:
-        """A model time in words. A period that is `closing` at midnight ends on the day before."""
+    def moment(self, time: float, closing: bool = False, site: str = "") -> str:
+        """Write a model time at a site in words. A period `closing` at midnight ends on the day before."""
         unit = self.scenario.model.time_unit
-        if not self.observations or not self.observations.origin:
+        if not self.observations or not self.observations.timing(site).origin:
             return f"{unit} {number(time, 6)}"
-        day = dates([time - 1e-4 * closing], self.observations, unit)[0]
+        day = dates([time - 1e-4 * closing], self.observations, unit, site)[0]
         return f"{day.day} {day.month_name()} {day.year}"
+
+
+def _tally(verdicts: list[Row]) -> dict[str, int]:
+    counts = Counter(row["standing"] for row in verdicts)
+    return {verdict: counts[verdict] for verdict in VERDICTS if counts[verdict]}

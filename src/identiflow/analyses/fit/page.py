@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+from identiflow.model.names import stem
+from identiflow.problem.noise.registry import recorded
 from identiflow.problem.noise.words import noise_kind, noise_level
 from identiflow.prose import counted, listed, number
-from identiflow.results import Findings
+from identiflow.results import Findings, Row
 from identiflow.study.scenario import Scenario
 
 REFERENCES = {
@@ -30,21 +32,16 @@ OPTIMISERS = {
 def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
     """The sentences that this step adds to the methods paragraph."""
     summary = findings.summaries["fit"]
-    noises = summary["noise"]
+    groups = noise_groups(findings)
     assumed = [
-        noise_kind(noise)
-        + (f" for {name}" if len(noises) > 1 else "")
-        + (
-            f" ({noise_level(noise)}, {'estimated' if noise['estimated'] else 'given'})"
-            if noise_level(noise)
-            else ""
-        )
-        for name, noise in noises.items()
+        f"{'' if group['is_serial'] else 'independent '}{group['kind']}"
+        + (f" for {group['series']}" if len(groups) > 1 else "")
+        + (f" ({group['level']})" if group["level"] else "")
+        for group in groups
     ]
-    serial = any(series.noise.is_serial for series in scenario.data.values())
     yield (
         f"We estimated {counted(summary['n_parameters'], 'parameter')} within fixed ranges by "
-        f"{criterion(scenario)}, assuming {'' if serial else 'independent '}{listed(assumed)}."
+        f"{criterion(scenario)}, assuming {listed(assumed)}."
     )
     rule = (
         "inside the 95% likelihood threshold"
@@ -56,6 +53,34 @@ def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
         f"{counted(summary['starts'], 'Latin-hypercube start')} (McKay et al. 1979), of which "
         f"{summary['converged']:,} converged; we kept {counted(summary['kept'], 'fit')} {rule}."
     )
+
+
+def noise_groups(findings: Findings) -> list[Row]:
+    """Describe the fitted noise in words, with the elements of an observable together if theirs is alike."""
+    alike: dict[tuple[str, str, bool, bool], dict[str, Row]] = {}
+    for name, record in findings.summaries["fit"]["noise"].items():
+        key = (stem(name), record["kind"], recorded(record).is_serial, record["estimated"])
+        alike.setdefault(key, {})[name] = record
+    groups = []
+    for (name, *_), records in alike.items():
+        first = next(iter(records.values()))
+        levels = list(dict.fromkeys(map(noise_level, records.values())))
+        level = levels[0] if len(levels) == 1 else f"{recorded(first).level_name} by series"
+        kinds = set(map(noise_kind, records.values()))
+        groups.append(
+            {
+                "series": next(iter(records)) if len(records) == 1 else f"{len(records)} series of {name}",
+                "kind": kinds.pop() if len(kinds) == 1 else _common_kind(first),
+                "level": level and f"{level}, {'estimated' if first['estimated'] else 'given'}",
+                "is_serial": recorded(first).is_serial,
+            }
+        )
+    return groups
+
+
+def _common_kind(record: Row) -> str:
+    noise = recorded(record)
+    return noise.words + (", autocorrelated as AR(1)" if noise.is_serial else "")
 
 
 def criterion(scenario: Scenario) -> str:

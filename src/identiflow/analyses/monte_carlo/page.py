@@ -29,8 +29,16 @@ def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
     drawn = []
     for name, noise in levels[0].items():
         sizes = [size for level in levels if (size := noise_level(level[name]))]
-        where = f" on the {settings.draw_on}" if scenario.model.observables[name].kind == "cumulative" else ""
-        drawn.append(noise_kind(noise) + where + (f" ({', '.join(sizes)})" if sizes else ""))
+        where = (
+            f" on the {settings.draw_on}"
+            if scenario.model.observables[scenario.series[name].observable].kind == "cumulative"
+            else ""
+        )
+        drawn.append((noise_kind(noise) + where, f" ({', '.join(sizes)})" if sizes else ""))
+    many = len(set(drawn)) > 3
+    described = dict.fromkeys(
+        kind + (" at each series' own level" if many and size else size) for kind, size in drawn
+    )
     starts = {
         "truth": "the true values",
         "near": f"random values within {number(100 * settings.spread)}% of the truth",
@@ -42,7 +50,7 @@ def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
         f"For Monte Carlo analysis (Miao et al. 2011), we drew {counted(summary['replicates'], 'data set')}"
         f"{' at each noise level' if len(levels) > 1 else ''} around "
         f"{'the true curve' if scenario.is_simulated else 'the best fit'} "
-        f"with {listed(dict.fromkeys(drawn))}, and fitted each from {start} "
+        f"with {listed(described, 4)}, and fitted each from {start} "
         f"with {'the same optimiser' if same else OPTIMISERS[settings.optimiser]}."
     )
     if "fit" not in scenario.steps:

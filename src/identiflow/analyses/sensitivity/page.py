@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from identiflow.drawing.multiples import shortlist
 from identiflow.results import Findings, Row
 from identiflow.study.scenario import Scenario
 
@@ -25,6 +26,11 @@ def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
         f"(Xiao et al. 2018) were estimated from {scenario.analyses.sensitivity.samples:,} base samples, "
         "uniform over the ranges."
     )
+
+
+def described(scenario: Scenario) -> list[str]:
+    """Choose the computed quantities whose spread the caption gives."""
+    return shortlist(scenario.computed, 6)
 
 
 def sampled(findings: Findings, quantity: str) -> Row | None:

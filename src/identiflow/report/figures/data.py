@@ -60,7 +60,7 @@ def inputs(subject: Subject) -> Figure | None:
         if curve.between == "step":
             values = curve.values[np.maximum(np.searchsorted(curve.times, times, side="right") - 1, 0)]
         else:
-            values = np.interp(times, curve.times, curve.values)
+            values = np.asarray(np.interp(times, curve.times, curve.values))
         style = "steps-post" if curve.between == "step" else "default"
         entries["Input"] = each.plot(subject.when(times, site), values, color=BLUE, lw=1, drawstyle=style)[0]
         entries["Last observation"] = each.axvline(

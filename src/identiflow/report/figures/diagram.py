@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,8 +13,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
 from identiflow.drawing.canvas import BLUE, GREY, INK, VERMILION
-from identiflow.drawing.notation import figure_formula, figure_name, printed_length
+from identiflow.drawing.notation import figure_formula, figure_name, figure_text, printed_length
 from identiflow.model.model import Model
+from identiflow.model.names import stem
+from identiflow.prose import listed
 from identiflow.report.equations import Typesetter
 from identiflow.report.flows import Flow, find_flows
 
@@ -46,11 +48,13 @@ _LONGEST_LABEL = 10  # letters; a longer rate gets a number, and is spelt out be
 
 
 def compartment_diagram(model: Model) -> Figure | None:
-    """None for a model too large to be drawn legibly."""
-    if len(model.states) > MOST_STATES or len(flows := find_flows(model)) > MOST_FLOWS:
+    """Draw the states and flows as the model names them. None if there are too many to be read."""
+    written = model.written
+    states, divided = written.states, {state for each in written.strata.values() for state in each.states}
+    if len(states) > MOST_STATES or len(flows := find_flows(model)) > MOST_FLOWS:
         return None
-    places = arrange(model.states, flows)
-    half_width = max(0.22, 0.08 + 0.04 * max(map(printed_length, model.states)))
+    places = arrange(states, flows)
+    half_width = max(0.22, 0.08 + 0.04 * max(map(printed_length, states)))
     pitch = _ROW if any(not (flow.source and flow.target) for flow in flows) else 0.7 * _ROW
     centres = {
         state: np.array([column * (2 * half_width + _GAP), -row * pitch])
@@ -60,8 +64,9 @@ def compartment_diagram(model: Model) -> Figure | None:
     axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     sketch = _Sketch(axes, Typesetter(model), centres, np.array([half_width, _HALF_HEIGHT]))
-    for state in model.states:
-        sketch.box(state, infected=state in model.infected)
+    infected = set(map(stem, model.infected))
+    for state in states:
+        sketch.box(state, state in infected, state in divided, written.stages.get(state, 1))
     for flow in flows:
         ends = {flow.source or next(iter(flow.drivers), None), flow.target}
         sketch.flow(
@@ -69,16 +74,35 @@ def compartment_diagram(model: Model) -> Figure | None:
         )
 
     (left, bottom), (right, top) = np.min(sketch.reach, axis=0) - 0.12, np.max(sketch.reach, axis=0) + 0.12
-    for number, (text, length) in enumerate(sketch.key, 1):
-        axes.text(left + 0.12, bottom - 0.1, f"({number})  {text}", size=9)
+    lines = [(f"({number})  {text}", length) for number, (text, length) in enumerate(sketch.key, 1)]
+    for text, length in [*lines, *((text, 0.9 * len(text)) for text in _not_drawn(model))]:
+        axes.text(left + 0.12, bottom - 0.1, text, size=9)
         bottom, right = bottom - 0.22, max(right, left + 0.6 + 0.07 * length)
     axes.set(xlim=(left, right), ylim=(bottom, top))
     figure.set_size_inches(right - left, top - bottom)
     return figure
 
 
+def _not_drawn(model: Model) -> Iterator[str]:
+    """Lines for beneath the diagram, on what boxes and arrows cannot show."""
+    written = model.written
+    if written.strata:
+        sizes = (f"{name} ({len(each.labels)})" for name, each in written.strata.items())
+        yield figure_text(f"Stacked boxes are divided by {listed(sizes)}.", 85)
+    within = [
+        k for k, v in written.flows.items() if v.source and v.target and stem(v.source) == stem(v.target)
+    ]
+    kinds = {
+        "Flows between strata": within,
+        "Measured inputs": list(model.inputs),
+        "Events": list(written.events),
+        "Observed after a delay": list(written.delays),
+    }
+    yield from (figure_text(f"{kind}: {listed(names, 4)}.", 85) for kind, names in kinds.items() if names)
+
+
 def arrange(states: Sequence[str], flows: Sequence[Flow]) -> dict[str, Place]:
-    """Each population has rows of its own, and runs from left to right in the order of its flows."""
+    """Give each state a column and a row. A population runs from left to right, in rows of its own."""
     links = [(flow.source, flow.target) for flow in flows if flow.source and flow.target]
     fed = {target for _, target in links}
     produced = [(f.drivers[0], f.target) for f in flows if not f.source and f.target and len(f.drivers) == 1]
@@ -136,27 +160,25 @@ class _Sketch:
     key: list[tuple[str, float]] = field(default_factory=list)
     driven: set[tuple[str, str | None]] = field(default_factory=set)
 
-    def box(self, state: str, infected: bool) -> None:
+    def box(self, state: str, infected: bool, divided: bool, stages: int) -> None:
+        """Draw a state: as a stack if strata divide it, and with the number of its stages if several."""
         edge, face = (VERMILION, "#fbe9dc") if infected else (BLUE, "#e6f1f8")
-        centre = self.centres[state]
+        centre, shape = self.centres[state], "round,pad=0,rounding_size=0.06"
         corner, size = centre - self.half, 2 * self.half
-        self.axes.add_patch(
-            FancyBboxPatch(
-                tuple(corner),
-                size[0],
-                size[1],
-                "round,pad=0,rounding_size=0.06",
-                ec=edge,
-                fc=face,
-                lw=1,
-                zorder=3,
+        for shift in (0.07, 0.035, 0) if divided else (0,):
+            x, y = corner + np.array([shift, shift])
+            weight = 0.6 if shift else 1
+            self.axes.add_patch(
+                FancyBboxPatch((x, y), size[0], size[1], shape, ec=edge, fc=face, lw=weight, zorder=3)
             )
-        )
-        self.axes.text(centre[0], centre[1], figure_name(state), ha="center", va="center", size=10, zorder=4)
+        x, y = centre + np.array([0, 0.04 * (stages > 1)])
+        self.axes.text(x, y, figure_name(state), ha="center", va="center", size=10, zorder=4)
+        if stages > 1:
+            self.axes.text(x, y - 0.14, f"{stages} stages", ha="center", va="center", size=5.5, zorder=4)
         self.reach += [corner, corner + size]
 
     def flow(self, flow: Flow, shared: bool) -> None:
-        """`shared` if another flow joins the same two boxes."""
+        """Draw an arrow with its label and its drivers. It is `shared` if another joins the same boxes."""
         if not flow.source and flow.target and len(flow.drivers) == 1:
             maker, made = self.centres[flow.drivers[0]], self.centres[flow.target]
             if maker[1] == made[1] and not self._is_blocked(maker, made) and not shared:
@@ -215,7 +237,11 @@ class _Sketch:
     def _label(self, flow: Flow, at: np.ndarray, align: str) -> None:
         written = self.setter.text(flow.rate).replace(" ", "")
         length = len(
-            re.sub(r"[^\W\d]\w*|\*", lambda m: "x" * round(printed_length(m[0])) * (m[0] != "*"), written)
+            re.sub(
+                r"[^\W\d]\w*(?:\[.*?\])?|\*",
+                lambda m: "x" * round(printed_length(m[0])) * (m[0] != "*"),
+                written,
+            )
         )
         text = figure_formula(written)
         if length > _LONGEST_LABEL or (flow.source and not flow.per_head):

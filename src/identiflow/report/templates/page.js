@@ -10,6 +10,15 @@ function markCurrent() {
 addEventListener("hashchange", markCurrent);
 addEventListener("load", markCurrent);
 
+for (const text of document.querySelectorAll(".paste pre")) {
+  if (!navigator.clipboard) break;
+  const copy = Object.assign(document.createElement("button"), { textContent: "Copy" });
+  copy.addEventListener("click", () => {
+    navigator.clipboard.writeText(text.textContent).then(() => (copy.textContent = "Copied"));
+  });
+  text.before(copy);
+}
+
 let opened = [];
 addEventListener("beforeprint", () => {
   opened = [...document.querySelectorAll("details:not([open])")];
