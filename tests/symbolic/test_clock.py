@@ -47,6 +47,7 @@ def test_an_estimated_switching_time(structure, limits, expected):
 
 
 @pytest.mark.parametrize(("start", "expected"), [(-20, "4 * b"), (0, "4 * b * (1 - e)")])
-def test_r0_takes_the_rates_at_the_start(structure, start, expected):
-    found = reproduction_number(build_model(lockdown(structure, 0)), Conditions(start))
+@pytest.mark.parametrize("at", [-5, "known"])
+def test_r0_takes_the_rates_at_the_start(structure, at, start, expected):
+    found = reproduction_number(build_model(lockdown(structure, at, {"known": -5})), Conditions(start))
     assert sympy.expand(found.formula - sympy.sympify(expected)) == 0

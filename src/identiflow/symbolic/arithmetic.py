@@ -67,21 +67,25 @@ class Modular(Arithmetic):
         self.prime = int(sympy.nextprime(int(rng.integers(self.SMALLEST_PRIME, 2**31 - 1))))
 
     def number(self, value: sympy.Expr | Fraction | int) -> int:
+        """Convert a fraction, by multiplying with the inverse of its denominator."""
         return int(value.numerator) * self.inverse(value.denominator) % self.prime
 
     def draw(self, rng: np.random.Generator, low: float, high: float) -> int:
+        """Draw any number but 0. A finite field has no order, so the limits are ignored."""
         return int(rng.integers(1, self.prime))
 
     def reduce(self, values: Number) -> Number:
+        """Take the remainders modulo the prime."""
         return values % self.prime
 
     def inverse(self, value: Number) -> int:
+        """Return the inverse modulo the prime."""
         if value % self.prime == 0:
             raise ZeroDivisionError
         return pow(int(value), -1, self.prime)
 
     def fraction(self, value: Number) -> Fraction | None:
-        """Rational reconstruction by the extended Euclidean algorithm (Wang 1981)."""
+        """Reconstruct a fraction by the extended Euclidean algorithm (Wang 1981)."""
         bound = math.isqrt(self.prime // 2)
         (before, remainder), (earlier, denominator) = (self.prime, int(value)), (0, 1)
         while remainder > bound:
@@ -97,9 +101,11 @@ class Fractions(Arithmetic):
     work_limit = 1e6
 
     def number(self, value: sympy.Expr | Fraction | int) -> Fraction:
+        """Convert a rational number, exactly."""
         return Fraction(int(value.numerator), int(value.denominator))
 
     def draw(self, rng: np.random.Generator, low: float, high: float) -> Fraction:
+        """Draw a number of four digits, which keeps the exact equations small."""
         return Fraction(f"{rng.uniform(low, high):.4g}")
 
 
@@ -110,15 +116,19 @@ class Doubles(Arithmetic):
     work_limit = math.inf
 
     def number(self, value: sympy.Expr | Fraction | int) -> float:
+        """Round an exact number to a float."""
         return float(value)
 
     def draw(self, rng: np.random.Generator, low: float, high: float) -> float:
+        """Draw uniformly between the limits."""
         return rng.uniform(low, high)
 
     def inverse(self, value: Number) -> float:
+        """Return 1 / value."""
         return 1 / float(value)
 
     def function(self, name: str, argument: Number) -> tuple[Number, Number]:
+        """Return the value and slope, with the checks that `Reals` makes."""
         value, slope = Reals().function(name, argument)
         return float(value), float(slope)
 
@@ -136,19 +146,23 @@ class Reals(Arithmetic):
         self._signal, self._noise = (self._context.mpf(10) ** -digits for digits in (220, 360))
 
     def number(self, value: sympy.Expr | Fraction | int) -> Number:
+        """Convert an exact number, which may be irrational, to the full precision."""
         if isinstance(value, sympy.Expr) and not value.is_Rational:
             return self._context.mpf(value.evalf(self.DIGITS))
         return self._context.mpf(int(value.numerator)) / int(value.denominator)
 
     def draw(self, rng: np.random.Generator, low: float, high: float) -> Number:
+        """Draw uniformly between the limits."""
         return self._context.mpf(rng.uniform(low, high))
 
     def inverse(self, value: Number) -> Number:
+        """Return 1 / value. A value that rounding errors could explain counts as zero."""
         if abs(value) < self._signal:
             raise ZeroDivisionError
         return 1 / self._context.mpf(value)
 
     def function(self, name: str, argument: Number) -> tuple[Number, Number]:
+        """Return the value and slope. Raises `UndecidedError` where they cannot be resolved."""
         context = self._context
         if name == "log":
             if argument < self._signal:
@@ -174,6 +188,7 @@ class Reals(Arithmetic):
         return rows[:, len(rows) :]
 
     def pivot(self, row: np.ndarray) -> int | None:
+        """Return the position of the largest entry; None if all are mere rounding errors."""
         sizes = abs(row)
         if not len(row) or sizes.max() < self._noise:
             return None
@@ -182,9 +197,11 @@ class Reals(Arithmetic):
         return int(sizes.argmax())
 
     def magnitude(self, values: np.ndarray) -> Number:
+        """Return the largest size among the values, and at least 1."""
         return abs(values).max(initial=1)
 
     def fraction(self, value: Number) -> Fraction | None:
+        """Return the fraction with a denominator up to 10,000 that the value equals, if any."""
         nearest = Fraction(float(value)).limit_denominator(10_000)
         return nearest if abs(value - self.number(nearest)) < 1e-100 else None
 

@@ -46,6 +46,8 @@ class Evaluation:
             return self._value_of(expression)
         if not expression.args:
             return float(expression) if expression.is_extended_real else np.nan
+        if expression.func not in _OPERATIONS:  # such as the arcsine in the root of an equation
+            return np.nan
         arguments = list(map(self, expression.args))
         with np.errstate(all="ignore"):
             return _OPERATIONS[expression.func](*arguments)

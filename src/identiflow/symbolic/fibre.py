@@ -17,7 +17,7 @@ from identiflow.symbolic.input_output import InputOutputEquations
 from identiflow.symbolic.jets import add_jet_equations, start_equations
 from identiflow.symbolic.msolve import Msolve
 from identiflow.symbolic.phase import Phase, Point
-from identiflow.symbolic.polynomials import Equations
+from identiflow.symbolic.polynomials import PolynomialSystem
 from identiflow.symbolic.system import Unknowns
 
 SAME = 1e-200  # relative difference; solutions have over 300 digits
@@ -33,9 +33,9 @@ class FibreProblem:
     may_eliminate: bool = True  # until that has been tried in vain
     _eliminated: dict[int, InputOutputEquations] = field(default_factory=dict, init=False)  # by position
 
-    def equations(self, point: Point) -> Equations:
+    def equations(self, point: Point) -> PolynomialSystem:
         """Return the polynomial equations, whose first variables are the free unknowns."""
-        equations, point = Equations(point.arithmetic), point.by(self.free)
+        equations, point = PolynomialSystem(point.arithmetic), point.by(self.free)
         parameters = {symbol: equations.constant(value) for symbol, value in point.values.items()}
         parameters |= {symbol: equations.variable() for symbol in self.free}
         for position, phase in enumerate(self.phases):

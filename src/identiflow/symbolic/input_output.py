@@ -15,9 +15,9 @@ from identiflow.symbolic.conservation import balances
 from identiflow.symbolic.elimination import Elimination, EliminationError
 from identiflow.symbolic.jets import Symbols
 from identiflow.symbolic.phase import Phase, Point
-from identiflow.symbolic.polynomials import Equations, Polynomial
+from identiflow.symbolic.polynomials import Polynomial, PolynomialSystem
 from identiflow.symbolic.row_space import RowSpace
-from identiflow.symbolic.taylor import Program
+from identiflow.symbolic.taylor import TaylorProgram
 from identiflow.symbolic.terms import symbols_in
 
 MAX_STATES = 12
@@ -34,7 +34,9 @@ class InputOutputEquations:
         system, self._phase, self._depth = phase.system, phase, len(phase.system.rates) + 1
         if len(system.rates) > MAX_STATES:
             raise EliminationError
-        self._program = Program([*system.outputs, *phase.input_levels], system.rates, phase.input_levels)
+        self._program = TaylorProgram(
+            [*system.outputs, *phase.input_levels], system.rates, phase.input_levels
+        )
         curves = [*(sympy.Dummy() for _ in system.outputs), *phase.input_levels]
         # For each output and input: its integral from the start, its value, and its derivatives.
         jets = [[sympy.Dummy(), each, *(sympy.Dummy() for _ in range(self._depth - 1))] for each in curves]
@@ -63,7 +65,7 @@ class InputOutputEquations:
             value,
         )
 
-    def add_to(self, equations: Equations, point: Point, symbols: Symbols, order: int) -> None:
+    def add_to(self, equations: PolynomialSystem, point: Point, symbols: Symbols, order: int) -> None:
         """Add what must hold if `symbols` give the outputs of this point, to at least that order."""
         found, symbols, count = self._elimination, dict(symbols), len(self._symbols)
         unknown_terms = max((len({powers[:count] for powers in each}) for each in found.relations), default=0)
@@ -121,7 +123,7 @@ class InputOutputEquations:
         return list(dict.fromkeys(total.as_numer_denom()[0] for total in sums))
 
     def _along(
-        self, polynomial: PolyElement, series: list[np.ndarray], equations: Equations, symbols: Symbols
+        self, polynomial: PolyElement, series: list[np.ndarray], equations: PolynomialSystem, symbols: Symbols
     ) -> tuple[list[Polynomial], np.ndarray]:
         """Return the monomials in the symbols, and in columns the series in time that multiplies each."""
         count, length, normal = len(self._symbols), len(series[0]), equations.arithmetic.reduce

@@ -9,19 +9,19 @@ from collections.abc import Mapping
 import sympy
 
 from identiflow.symbolic.phase import Phase, Point
-from identiflow.symbolic.polynomials import Equations, Polynomial
-from identiflow.symbolic.taylor import Expansion, Program
+from identiflow.symbolic.polynomials import Polynomial, PolynomialSystem
+from identiflow.symbolic.taylor import Expansion, TaylorProgram
 
 Symbols = Mapping[sympy.Symbol, Polynomial]
 
 
-def start_equations(equations: Equations, phase: Phase, point: Point, parameters: Symbols) -> Symbols:
+def start_equations(equations: PolynomialSystem, phase: Phase, point: Point, parameters: Symbols) -> Symbols:
     """Add the equations for what is revealed directly, and return each symbol's polynomial at the start.
 
     `parameters` gives each parameter as a variable or a constant of the equations.
     """
     system, width, symbols = phase.system, len(point.unknowns), dict(parameters)
-    program = Program([*system.initial.values(), *system.revealed])
+    program = TaylorProgram([*system.initial.values(), *system.revealed])
     truth = Expansion(program, point.arithmetic, point.seeds(width), width)
     coefficients = _Coefficients(equations, symbols, truth)
     for state, place in zip(system.initial, program.outputs, strict=False):
@@ -31,7 +31,9 @@ def start_equations(equations: Equations, phase: Phase, point: Point, parameters
     return symbols
 
 
-def add_jet_equations(equations: Equations, phase: Phase, point: Point, symbols: Symbols, order: int) -> None:
+def add_jet_equations(
+    equations: PolynomialSystem, phase: Phase, point: Point, symbols: Symbols, order: int
+) -> None:
     """Add equations that match the outputs' Taylor coefficients up to this order with those at the point."""
     expansion = phase.expand(point, phase.initial_states(point, len(point.unknowns)))
     expansion.advance_to(order)
@@ -44,7 +46,7 @@ def add_jet_equations(equations: Equations, phase: Phase, point: Point, symbols:
 class _Coefficients:
     """Taylor coefficients as polynomials, built only when needed. `truth` is the expansion at the point."""
 
-    def __init__(self, equations: Equations, symbols: Symbols, truth: Expansion) -> None:
+    def __init__(self, equations: PolynomialSystem, symbols: Symbols, truth: Expansion) -> None:
         self.equations, self.symbols, self.truth = equations, symbols, truth
         self._known: dict[tuple[int, int], Polynomial] = {}
 

@@ -10,7 +10,7 @@ import sympy
 from identiflow.symbolic.arithmetic import Arithmetic, Modular, Reals, UndecidedError
 from identiflow.symbolic.quantities import JudgedQuantity
 from identiflow.symbolic.rank import Probe, RankTest, Verdict
-from identiflow.symbolic.taylor import Program
+from identiflow.symbolic.taylor import TaylorProgram
 from identiflow.symbolic.terms import irrational_parts
 
 MAX_PROBES = 5
@@ -89,20 +89,20 @@ class LocalVerdicts:
         if self.cause or self.test.inexact_parts or any(site.obstacle or site.system.jumps for site in sites):
             return None
         parts = [part for quantity in quantities for part in quantity.parts]
-        minor = _degree(Program(part for part in parts if not irrational_parts([part])))
+        minor = _degree(TaylorProgram(part for part in parts if not irrational_parts([part])))
         for site, rank in zip(sites, self.probes[0].sites.values(), strict=True):
             size = len(site.unknowns) + len(site.system.rates)
             for segment in (segment for schedule in site.schedules for segment in schedule):
                 phase = segment.as_written
                 start = _degree(
-                    Program([*phase.system.initial.values(), *phase.system.revealed, segment.time])
+                    TaylorProgram([*phase.system.initial.values(), *phase.system.revealed, segment.time])
                 )
                 minor += size * (2 * (rank.checked_to or size) + 3) * _degree(phase.program) * start
         unlucky = min(1, (len(parts) + 2) * minor / Modular.SMALLEST_PRIME)
         return 1 - unlucky**2
 
 
-def _degree(program: Program) -> int:
+def _degree(program: TaylorProgram) -> int:
     """A bound on the degree of the program's results over their common denominator."""
     degrees: list[int] = []  # counting each inverse as a variable
     powers: list[dict[int, int]] = []  # of each inverse

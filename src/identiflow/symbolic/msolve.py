@@ -20,7 +20,7 @@ from pathlib import Path
 import psutil
 
 from identiflow.symbolic.arithmetic import UndecidedError
-from identiflow.symbolic.polynomials import Equations, Polynomial
+from identiflow.symbolic.polynomials import Polynomial, PolynomialSystem
 
 ROOT_BITS = 1024
 MAX_MESSAGE = 300  # characters
@@ -73,7 +73,7 @@ class Msolve:
         # Older releases refuse the option, and seed their random choices from the clock.
         self._seed = ["--random-seed", "1"] if "--random-seed" in _answer_to(executable, "-h") else []
 
-    def groebner_basis(self, equations: Equations, prime: int) -> list[Polynomial]:
+    def groebner_basis(self, equations: PolynomialSystem, prime: int) -> list[Polynomial]:
         """Return the reduced basis, in the graded reverse lexicographic order with variable 0 the least."""
         # Randomised linear algebra, on at most 500 pairs at a time: quicker, and far less memory.
         output = self._run(equations, prime, ["-g", "2", "-l", "44", "-m", "500"])
@@ -83,7 +83,7 @@ class Msolve:
         except ValueError:
             raise UndecidedError("msolve gave an answer that could not be read") from None
 
-    def real_solutions(self, equations: Equations) -> list[list[Fraction]]:
+    def real_solutions(self, equations: PolynomialSystem) -> list[list[Fraction]]:
         """Return the real solutions, each with its values from variable 0 on, to `ROOT_BITS` bits."""
         output = self._run(equations, 0, ["-p", str(ROOT_BITS)]).strip().removesuffix(":")
         try:
@@ -92,7 +92,7 @@ class Msolve:
         except ValueError:
             raise UndecidedError("msolve could not list the solutions") from None
 
-    def _run(self, equations: Equations, characteristic: int, options: list[str]) -> str:
+    def _run(self, equations: PolynomialSystem, characteristic: int, options: list[str]) -> str:
         names = ",".join(f"v{index}" for index in reversed(range(equations.variables)))
         polynomials = ",\n".join(map(_written, equations.polynomials))
         if (seconds := self._end - time.monotonic()) <= 0:

@@ -12,7 +12,7 @@ import sympy
 
 from identiflow.symbolic.arithmetic import Arithmetic, Number
 from identiflow.symbolic.system import ObservedSystem, Unknowns
-from identiflow.symbolic.taylor import Expansion, Program
+from identiflow.symbolic.taylor import Expansion, TaylorProgram
 from identiflow.symbolic.terms import Expressions
 
 
@@ -53,7 +53,7 @@ class Point:
     def jets(self, functions: Sequence[sympy.Expr]) -> np.ndarray:
         """Return a row with the jet of each function of the parameters."""
         width = len(self.unknowns)
-        return Expansion(Program(functions), self.arithmetic, self.seeds(width), width).outputs
+        return Expansion(TaylorProgram(functions), self.arithmetic, self.seeds(width), width).outputs
 
 
 @dataclass(frozen=True)
@@ -69,13 +69,13 @@ class Phase:
     frozen: Expressions = field(default_factory=dict)
 
     @cached_property
-    def program(self) -> Program:
+    def program(self) -> TaylorProgram:
         """The outputs and the rates."""
-        return Program(self.system.outputs, self.system.rates, self.input_levels)
+        return TaylorProgram(self.system.outputs, self.system.rates, self.input_levels)
 
     @cached_property
-    def _initial(self) -> Program:
-        return Program(self.system.initial.values())
+    def _initial(self) -> TaylorProgram:
+        return TaylorProgram(self.system.initial.values())
 
     def initial_states(self, point: Point, width: int) -> np.ndarray:
         """Return a row with the jet of each state's declared initial value."""
@@ -85,7 +85,7 @@ class Phase:
         """Begin the series from these jets of the states, whose width is also that of the series."""
         return self.run(self.program, point, states)
 
-    def run(self, program: Program, point: Point, states: np.ndarray) -> Expansion:
+    def run(self, program: TaylorProgram, point: Point, states: np.ndarray) -> Expansion:
         """Evaluate any program in this phase's symbols, with these jets for the states."""
         width = states.shape[1] - 1
 

@@ -11,7 +11,7 @@ Monomial = tuple[int, ...]  # the numbers of its variables, sorted, each as ofte
 Polynomial = dict[Monomial, Number]
 
 
-class Equations:
+class PolynomialSystem:
     """Polynomials that must all vanish, with the arithmetic that builds them. Variables are numbered."""
 
     def __init__(self, arithmetic: Arithmetic) -> None:

@@ -132,8 +132,9 @@ class Domain:
             return True
         least = 0.0
         for term, weight in expression.as_coefficients_dict().items():
-            limits = (1, 1) if term == 1 else self._parameters.get(term, Parameter()).range
+            value = term if term == 1 else self.constants.get(term)
+            limits = self._parameters.get(term, Parameter()).range if value is None else (value, value)
             if limits is None:
                 return False
-            least += min(float(weight) * limit for limit in limits)
+            least += min(float(weight * limit) for limit in limits)
         return least >= 0

@@ -22,7 +22,7 @@ from identiflow.symbolic.scaling import find_scalings
 from identiflow.symbolic.steady_state import SteadyState
 from identiflow.symbolic.symmetries import Symmetries
 from identiflow.symbolic.system import ObservedSystem, Unknowns
-from identiflow.symbolic.taylor import Program
+from identiflow.symbolic.taylor import TaylorProgram
 from identiflow.symbolic.terms import SWITCHES, nodes_in, symbols_in
 from identiflow.symbolic.timeline import Schedule, Segment, find_schedules
 
@@ -197,7 +197,7 @@ def _enter(
     for jump in (phase.system.jumps[position] for position in segment.jumps):
         if moves and symbols_in(jump.values.values()) & segment.whole.inputs.keys():
             raise UndecidedError("an event at an estimated time uses an input")
-        program = Program(jump.values.get(state, state) for state in phase.system.rates)
+        program = TaylorProgram(jump.values.get(state, state) for state in phase.system.rates)
         states = phase.run(program, point, states).outputs
     if (
         moves

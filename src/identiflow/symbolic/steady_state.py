@@ -7,13 +7,15 @@ from identiflow.symbolic.arithmetic import Doubles, Reals, UndecidedError
 from identiflow.symbolic.conservation import with_conservation_laws
 from identiflow.symbolic.phase import Point, with_own_gradients
 from identiflow.symbolic.system import ObservedSystem, empty_states
-from identiflow.symbolic.taylor import Expansion, Program
+from identiflow.symbolic.taylor import Expansion, TaylorProgram
 from identiflow.symbolic.terms import Substitution
 
 MAX_STATES = 40
 MAX_STEPS = 2_000
 NEWTON_STEPS = 8  # each doubles the digits
 VANISHED = 1e-12  # of the largest state
+
+_NOT_FOUND = "the test could not find the steady state"
 
 
 class SteadyState:
@@ -28,8 +30,8 @@ class SteadyState:
             raise UndecidedError(f"the test finds the steady state of at most {MAX_STATES} states")
         self._rows = [position for position, state in enumerate(system.rates) if state in rates]
         self._before = {state: sympy.Dummy() for state in rates}
-        self._rates = Program(rates.values())
-        self._balance = Program(with_conservation_laws(rates, self._before).values())
+        self._rates = TaylorProgram(rates.values())
+        self._balance = TaylorProgram(with_conservation_laws(rates, self._before).values())
 
     def reached_from(self, states: np.ndarray, point: Point) -> np.ndarray:
         """Return the jets of the steady state, given those of the declared initial values.
@@ -42,7 +44,11 @@ class SteadyState:
         if not self._rows:
             return states
         before = states[self._rows]
-        values = np.array([reals.number(sympy.Rational(x)) for x in self._approach(before[:, 0], point)])
+        try:
+            rough = self._approach(before[:, 0], point)
+        except np.linalg.LinAlgError:
+            raise UndecidedError(_NOT_FOUND) from None
+        values = np.array([reals.number(sympy.Rational(value)) for value in rough])
         seeds = point.seeds(width + len(values))
         seeds |= dict(zip(self._before.values(), np.pad(before, ((0, 0), (0, len(values)))), strict=True))
         for _ in range(NEWTON_STEPS):
@@ -52,7 +58,7 @@ class SteadyState:
             step = -reals.solve(balance[:, 1 + width :], balance[:, : 1 + width])
             values = values + step[:, 0]
         if abs(step[:, 0]).max() > 1e-300 * abs(values).max():
-            raise UndecidedError("the test could not find the steady state")
+            raise UndecidedError(_NOT_FOUND)
         settled = states.copy()
         settled[self._rows] = np.column_stack([values, step[:, 1:]])
         return settled
@@ -82,4 +88,4 @@ class SteadyState:
                         "a state dies out on the way to the steady state, at the points tried"
                     )
                 return values
-        raise UndecidedError("the test could not find the steady state")
+        raise UndecidedError(_NOT_FOUND)

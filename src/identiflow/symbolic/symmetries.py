@@ -16,7 +16,7 @@ from identiflow.model.expressions import TIME
 from identiflow.symbolic.arithmetic import Reals
 from identiflow.symbolic.phase import Point, with_own_gradients
 from identiflow.symbolic.row_space import RowSpace
-from identiflow.symbolic.taylor import Program
+from identiflow.symbolic.taylor import TaylorProgram
 from identiflow.symbolic.timeline import Schedule, Segment
 
 MAX_MIXED_STATES = 10  # with more, each state may only be rescaled, and not mixed with the others
@@ -35,7 +35,7 @@ class Symmetries:
         mixes = is_exact and len(schedule) > 1 and size <= MAX_MIXED_STATES
         # The row and column of each entry of (A b) that may differ from 0.
         self._rows, self._columns = np.nonzero(np.ones((size, size + 1)) if mixes else np.eye(size))
-        self._programs: dict[tuple[sympy.Expr, ...], Program] = {}
+        self._programs: dict[tuple[sympy.Expr, ...], TaylorProgram] = {}
 
     def directions(self, point: Point, initial: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Return rows that span the changes v at this point, given the jets of the states at first."""
@@ -52,7 +52,7 @@ class Symmetries:
                 break
         return conditions.kernel()[:, :count]
 
-    def _equations(self) -> Iterator[tuple[Segment, Role, Program]]:
+    def _equations(self) -> Iterator[tuple[Segment, Role, TaylorProgram]]:
         for segment in self._schedule:
             system = segment.as_written.system
             fixed = [segment.time, *(() if segment.sight == "hidden" else system.outputs)]
@@ -63,11 +63,11 @@ class Symmetries:
             groups.append(("fixed", fixed))
             for role, expressions in groups:
                 if (key := tuple(expressions)) not in self._programs:
-                    self._programs[key] = Program(key)
+                    self._programs[key] = TaylorProgram(key)
                 yield segment, role, self._programs[key]
 
     def _at_random(
-        self, segment: Segment, role: Role, program: Program, point: Point, rng: np.random.Generator
+        self, segment: Segment, role: Role, program: TaylorProgram, point: Point, rng: np.random.Generator
     ) -> np.ndarray:
         """Return the conditions that one group of expressions sets at random states and inputs."""
         arithmetic = point.arithmetic

@@ -28,7 +28,7 @@ class Instruction:
     varies: bool = False  # with time
 
 
-class Program:
+class TaylorProgram:
     """Expressions as a straight-line program, in which a repeated subexpression is computed once.
 
     `outputs` holds the position of each expression, and `rates` maps that of each state to that of its rate.
@@ -113,7 +113,7 @@ class Expansion:
 
     def __init__(
         self,
-        program: Program,
+        program: TaylorProgram,
         arithmetic: Arithmetic,
         seeds: Mapping[sympy.Symbol, np.ndarray],
         width: int,

@@ -52,10 +52,8 @@ def analyse_structure(
     read from the scenario's files if not given. `influence`, each parameter's Sobol total index, orders the
     remedies as `order_remedies` does.
     """
-    settings, question = (
-        scenario.analyses.structural,
-        Question(scenario, observations or ingest(scenario, {})),
-    )
+    settings = scenario.analyses.structural
+    question = Question(scenario, observations or ingest(scenario, {}))
     deadline = Deadline(max(settings.deadline, LEAST_SECONDS))
     # Separate streams, so that a part that runs out of time changes nothing else.
     local_rng, global_rng, combination_rng, remedy_rng, course_rng = rng.spawn(5)
@@ -92,7 +90,7 @@ def analyse_structure(
     summary |= {
         "rank": None if probe.cause else probe.seen.rank,
         "must_fix": None if probe.cause else len(probe.blind),
-        "probability": local.probability([each.quantity for each in judged.values()]),
+        "probability": _probability(local, [each.quantity for each in judged.values()]),
         "global_test": overall.has_run,
         "symmetries": symmetries,
         "notes": [*notes, *wording.remedy_notes(question, local, remedies)],
@@ -131,6 +129,13 @@ def _row(judged: _Judged, local: LocalVerdicts, overall: GlobalVerdicts) -> tupl
     quantity, near = judged.quantity, judged.finding
     far = overall.of(quantity) if near.verdict == "identifiable" else near
     return quantity.name, near.verdict, far.verdict, wording.reason(quantity, near, far, local.test)
+
+
+def _probability(local: LocalVerdicts, quantities: list[JudgedQuantity]) -> float | None:
+    try:
+        return local.probability(quantities)
+    except UndecidedError:  # a phase that the test did not need has no series
+        return None
 
 
 def _combinations(

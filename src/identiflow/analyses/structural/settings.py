@@ -26,6 +26,7 @@ class StructuralSettings(StepSettings):
     """Memory allowed for the global test."""
 
     def check(self, scenario: "Scenario") -> None:
+        """Refuse a name under `known_initial` that is not a state."""
         keys = ("analyses", "structural", "known_initial")
         check_names(scenario, keys, self.known_initial, scenario.model.states, "a state")
 
