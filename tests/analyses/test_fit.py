@@ -152,3 +152,11 @@ def test_a_fit_does_not_stop_short_where_an_event_meets_an_observation(simulated
     squares = np.sum((curve(T, *optimize.curve_fit(curve, T, y, [100, 0.1])[0]) - y) ** 2)
     fit = problem.fitter.fit(problem.objective.with_values(y).likelihood, np.array([60, 0.05, 9.9]))
     assert np.sum((fit.predicted - y) ** 2) == pytest.approx(squares, abs=1e-3)
+
+
+def test_a_start_at_which_the_curve_has_no_slope_is_tried_again(regression):
+    _, problem = regression("a * exp(-(t - c)^2)", {"sd": 1}, a=(1, 50, 500), c=(1, 2, 100))
+    start = np.array([20.0, 60.0])
+    assert problem.fitter.fit(problem.likelihood, start).estimates[1] > 20
+    fits = fit_starts(problem, start[np.newaxis], FitSettings())
+    np.testing.assert_allclose(problem.points_in(fits)[0], [50, 2], rtol=1e-4)

@@ -147,3 +147,21 @@ def test_surveys_and_counts_at_two_sites_share_a_rate():
     assert result.summary["objective"] == pytest.approx(best.fun, abs=1e-3)
     r0 = result.estimates.set_index("quantity")["estimate"][["R0[town]", "R0[isle]"]]
     np.testing.assert_allclose(r0, best.x[:2] / best.x[2], rtol=1e-3)
+
+
+def test_a_site_that_lost_its_way_is_mended_from_the_others():
+    centres = {"north": 9.0, "south": 10.0, "east": 11.0}
+    model = {
+        "parameters": {
+            "a": {"range": [1, 99], "value": 50},
+            "c": {"range": [1, 99], "by": "site", "value": centres},
+        },
+        "equations": {"unused": 0},
+        "observables": {"y": {"prevalence": "a * exp(-(t - c)^2 / 4)"}},
+    }
+    data = {"y": {"simulate": {"from": 1, "to": 20}, "noise": {"sd": 1}}}
+    _, problem = built({"model": model, "sites": {site: {} for site in centres}, "data": data})
+    start = np.array([30.0, 9.5, 80.0, 10.5])
+    assert problem.fitter.fit(problem.likelihood, start).estimates[2] > 20
+    fits = fit_starts(problem, start[np.newaxis], FitSettings())
+    np.testing.assert_allclose(problem.points_in(fits)[0], problem.nominal, rtol=1e-4)

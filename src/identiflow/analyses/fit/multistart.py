@@ -1,11 +1,13 @@
 """Latin-hypercube multistart fitting: sample the starts, and fit from each."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from identiflow.analyses.fit.local_fit import fit_locally
+from identiflow.analyses.fit.second_tries import SecondTries
 from identiflow.analyses.fit.settings import FitSettings
 from identiflow.engine.fitter import LocalFit
 from identiflow.engine.jit import Array
@@ -24,9 +26,8 @@ def sample_starts(problem: Problem, count: int, rng: np.random.Generator) -> Arr
 
 def fit_starts(problem: Problem, starts: Array, settings: FitSettings) -> pd.DataFrame:
     """Fit from each start, and return a row for each. One that fails says so, and spares the others."""
-    most = settings.max_iterations
-    fits = (fit_locally(problem, start, settings.optimiser, max_iterations=most) for start in starts)
-    return table_of_fits(problem, fits)
+    fit = partial(fit_locally, problem, optimiser=settings.optimiser, max_iterations=settings.max_iterations)
+    return table_of_fits(problem, map(SecondTries(problem, fit), starts))
 
 
 def table_of_fits(problem: Problem, fits: Iterable[LocalFit]) -> pd.DataFrame:
