@@ -58,8 +58,9 @@ def _holds_running_totals(series: FittedSeries, model: Model) -> bool:
     are_counts = series.noise.for_counts or (series.observed % 1 == 0).all()
     if series.is_simulated or series.noise.needs_trials or not are_counts:
         return False
-    growth, used = np.diff(series.fitted) / np.diff(series.times), names_used(series.observable.expression)
-    if len(series.times) < _FEWEST_TOTALS or growth.min() < -1e-4 * growth.max():
+    times, first = np.unique(series.times, return_index=True)
+    growth, used = np.diff(series.fitted[first]) / np.diff(times), names_used(series.observable.expression)
+    if len(times) < _FEWEST_TOTALS or growth.min() < -1e-4 * growth.max():
         return False
     # The number infected also rises for a while, but it does not level off without falling.
     is_of_uninfected = bool(model.infected) and used.isdisjoint(model.infected)

@@ -87,8 +87,7 @@ def summarise_monte_carlo(experiment: Experiment, replicates: pd.DataFrame) -> M
         "audited": int(audited.sum()),
         "improved_by_audit": int((gain > SAME_OPTIMUM).sum()),
     }
-    for name in problem.computed_names:
-        replicates[ESTIMATE + name] = own[name].where(solved)
+    replicates = replicates.join(own.loc[solved, list(problem.computed_names)].add_prefix(ESTIMATE))
     return MonteCarloResult(
         summary,
         pd.DataFrame(errors),

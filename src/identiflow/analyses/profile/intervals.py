@@ -145,8 +145,8 @@ def summarise_profiles(
     optimum, rises = float(starts["objective"].min()), thresholds(problem, settings)
     best = problem.quantities(best_point(problem, starts)).iloc[0]
     intervals.insert(2, "estimate", best[intervals["quantity"]].to_numpy())
-    for name, values in problem.quantities(problem.points_in(points)).items():
-        points[f"{ESTIMATE}{name}"] = values
+    computed = problem.quantities(problem.points_in(points))[list(problem.computed_names)]
+    points = points.join(computed.add_prefix(ESTIMATE))
     summary = {
         "objective": optimum,
         "fit_objective": fit_objective,

@@ -17,6 +17,8 @@ def caveats(findings: Findings, name: str, verdict: Verdict) -> Iterator[str]:
     if verdict == "identifiable" and not (estimate and estimate["constant"]):
         if calibrated := findings.row("calibration", quantity=name, short=True):
             yield _of_calibration(calibrated)
+        elif findings.row("calibration", short=True) and not findings.row("calibration", quantity=name):
+            yield "It was not calibrated, and other intervals of this study are too narrow."
         yield from _of_checks(findings, has_interval=bool(findings.row("intervals", quantity=name)))
 
 
