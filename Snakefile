@@ -18,6 +18,7 @@ include: "workflow/rules/fit.smk"
 include: "workflow/rules/sensitivity.smk"
 include: "workflow/rules/structural.smk"
 include: "workflow/rules/practical.smk"
+include: "workflow/rules/posterior.smk"
 include: "workflow/rules/conclusions.smk"
 include: "workflow/rules/report.smk"
 

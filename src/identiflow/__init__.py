@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from identiflow.errors import InputError
 
 if TYPE_CHECKING:
-    from identiflow.api import figure, fit, predict, read_data, read_results, run
+    from identiflow.api import figure, fit, predict, read_data, read_posterior, read_results, run
 
     __version__: str
 
-__all__ = ["InputError", "figure", "fit", "predict", "read_data", "read_results", "run"]
+__all__ = ["InputError", "figure", "fit", "predict", "read_data", "read_posterior", "read_results", "run"]
 
 
 def __getattr__(name: str) -> Any:

@@ -24,6 +24,7 @@ class Allowance:
     relative: float = 0
     of_peak: float = 0  # a share of the highest value of the same series
     of_interval: float = 0  # a share of the width of the quantity's interval
+    of_error: float = 0  # so many Monte Carlo errors, which both tables have in the column mcse_<name>
 
 
 @dataclass(frozen=True)

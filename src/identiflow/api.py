@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from identiflow.data.series import read_series
 from identiflow.data.source import Source
 from identiflow.errors import InputError, suggest
 from identiflow.model.names import by_element
 from identiflow.model.validation import validate
-from identiflow.results import read_table
+from identiflow.results import read_json, read_table
 from identiflow.study.settings import Effort
 
 if TYPE_CHECKING:
@@ -100,6 +102,28 @@ def read_results(folder: str | Path, table: str = "verdicts") -> pd.DataFrame:
         )
         raise InputError(f"no scenario has the table '{table}'", file=folder, hint=hint)
     return pd.concat(parts, names=["scenario"]).reset_index("scenario").reset_index(drop=True)
+
+
+def read_posterior(folder: str | Path, *, scenario: str | None = None) -> dict[str, NDArray[np.float64]]:
+    """The draws of each quantity by chain and draw, as ArviZ takes them: `arviz.summary(draws)`.
+
+    `folder` is `results/<study>` or one scenario in it. `scenario` is needed only if several have draws.
+    """
+    files = [*Path(folder).glob("draws.csv"), *sorted(Path(folder).glob("*/draws.csv"))]
+    found = {file.resolve().parent.name: file for file in files}
+    if not found:
+        raise InputError("no posterior was sampled here", file=folder, hint="Give a parameter a `prior`.")
+    if scenario is None and len(found) == 1:
+        (scenario,) = found
+    if scenario not in found:
+        problem = f"there are no draws of '{scenario}'" if scenario else "several scenarios have draws"
+        raise InputError(problem, file=folder, key="scenario", hint=suggest(scenario or "", found))
+    draws, summary = read_table(found[scenario]), read_json(found[scenario].with_name("posterior.json"))
+    _warn([] if summary["mixed"] else ["The chains have not mixed, so these draws are not the posterior."])
+    return {
+        name.removeprefix("estimate."): draws[name].to_numpy(float).reshape(summary["chains"], -1)
+        for name in draws.filter(regex=r"^estimate\.")
+    }
 
 
 def figure(folder: str | Path, name: str, *, scenario: str | None = None) -> "Figure":

@@ -36,4 +36,5 @@ STEPS = (
     Step("sensitivity"),
     Step("design", needs=("fit",), follows=("profile",), leads=True),
     Step("predictions", needs=("profile",), leads=True),
+    Step("posterior", needs=("structural", "fit", "profile"), follows=("predictions",), leads=True),
 )

@@ -122,7 +122,7 @@ def _differences(
         return
     chosen = _chosen_rows(old, new, rule.scope, determined)
     for column, tolerance in rule.columns.items():
-        agrees = _agreement(old[column], new, column, tolerance, determined)
+        agrees = _agreement(old, new, column, tolerance, determined)
         for row in np.flatnonzero(chosen & ~agrees):
             place = (
                 f" of {new['quantity'][row]}" if "quantity" in new else f" in row {row + 1}" * (len(new) > 1)
@@ -146,9 +146,13 @@ def _chosen_rows(old: pd.DataFrame, new: pd.DataFrame, scope: Scope, determined:
 
 
 def _agreement(
-    old: pd.Series, table: pd.DataFrame, column: str, tolerance: Allowance | None, determined: _Determined
+    archived: pd.DataFrame,
+    table: pd.DataFrame,
+    column: str,
+    tolerance: Allowance | None,
+    determined: _Determined,
 ) -> pd.Series:
-    new = table[column]
+    old, new = archived[column], table[column]
     same = (old.astype(object) == new.astype(object)) | (old.isna() & new.isna())
     if tolerance is None:
         return same
@@ -159,4 +163,7 @@ def _agreement(
         allowed += tolerance.of_peak * size.groupby(series).transform("max")
     if tolerance.of_interval:
         allowed += tolerance.of_interval * table["quantity"].map(determined.widths).astype(float)
+    if tolerance.of_error:
+        errors = (pd.to_numeric(each.get(f"mcse_{column}"), errors="coerce") for each in (archived, table))
+        allowed += tolerance.of_error * np.nan_to_num(np.hypot(*errors))
     return same | ((pd.to_numeric(old, errors="coerce") - pd.to_numeric(new)).abs() <= allowed)

@@ -9,6 +9,7 @@ from identiflow.analyses.preflight import check_study
 from identiflow.model.names import stem
 from identiflow.problem.observations import Observations
 from identiflow.prose import counted, listed
+from identiflow.study.priors import describe_priors
 from identiflow.study.scenario import Scenario
 from identiflow.study.settings import Effort
 
@@ -60,6 +61,7 @@ def _setup(scenario: Scenario, r0: str | None) -> Iterator[str]:
     yield f"estimated  {_grouped({name: name for name in scenario.estimate}) or 'initial states only'}"
     if known:
         yield f"known      {_grouped(known)}"
+    yield from (f"prior      {line}" for line in describe_priors(scenario))
     if r0:
         yield f"R0         {r0}"
     yield f"steps      {', '.join(step + counts[step] for step in scenario.steps)}"

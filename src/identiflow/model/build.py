@@ -71,6 +71,7 @@ def expand(vocabulary: Vocabulary) -> Model:
         inputs={name: Input(**dict(each or {})) for name, each in spec.inputs.items()},
         events=events,
         trajectory_quantities=trajectory_quantities,
+        derived_priors={name: each.prior for name, each in spec.derived.items() if each.prior},
         doubts=tuple(dict.fromkeys(flow_doubts(vocabulary))),
     )
 

@@ -7,6 +7,7 @@ from typing import Self
 import sympy
 
 from identiflow.model.expressions import TIME
+from identiflow.model.priors import Prior
 from identiflow.model.schema import ObservableKind, Parameter, TimeUnit, TrajectoryKind
 from identiflow.model.trees import names_used, substitution
 from identiflow.model.written import Written
@@ -81,6 +82,7 @@ class Model:
     inputs: Mapping[str, Input] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
     trajectory_quantities: Mapping[str, TrajectoryQuantity] = field(default_factory=dict)
+    derived_priors: Mapping[str, Prior] = field(default_factory=dict)  # by name as written, without labels
     doubts: tuple[str, ...] = ()  # what may be a slip in the file, in sentences
 
     @property

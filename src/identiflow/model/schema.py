@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, mod
 from identiflow.errors import InputError
 from identiflow.model.expressions import parse_number
 from identiflow.model.names import stem
+from identiflow.model.priors import PriorEntry
 from identiflow.model.validation import Schema
 
 MAX_STATES = 500
@@ -95,6 +96,8 @@ class ParameterTraits(Schema):
 
     range: tuple[Number, Number] | None = None
     """Lowest and highest plausible value. A parameter with a range is estimated by default."""
+    prior: PriorEntry | None = None
+    """What was known before these data, for the posterior. By default uniform over the range."""
     description: Text = ""
     unit: Text = ""
 
@@ -261,12 +264,16 @@ class DerivedSpec(Schema):
     """The time of that highest value."""
     total: Formula | None = None
     """The integral of a rate up to the last observation."""
+    prior: PriorEntry | None = None
+    """Outside evidence on it, which multiplies the posterior."""
     description: Text = ""
 
     @model_validator(mode="after")
     def _has_one_kind(self) -> Self:
         if [self.value, self.final, self.peak, self.peak_time, self.total].count(None) != 4:
             raise InputError("give exactly one of value, final, peak, peak_time and total")
+        if self.prior and self.prior.needs_range:
+            raise InputError(f"a derived value has no range for a {self.prior.kind} prior to spread over")
         return self
 
     @property

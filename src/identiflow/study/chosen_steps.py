@@ -1,6 +1,6 @@
 """The steps of the registry as a study sees them: their keys, and which of them a scenario runs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import create_model
@@ -29,13 +29,18 @@ else:
     )
 
 
-def counts_at(effort: Effort) -> dict[str, dict[str, int]]:
-    """The part of `analyses` that an effort supplies, such as the number of starts."""
-    return {
-        name: {key: counts[effort] for key, counts in kind.BY_EFFORT.items()}
-        for name, kind in _SETTINGS.items()
-        if kind.BY_EFFORT
-    }
+def supplied_settings(effort: Effort, written: object) -> dict[str, dict[str, int]]:
+    """The part of `analyses` that a study need not write, given the part that it has `written`.
+
+    The effort supplies counts, such as that of the starts. A step that has the key `enabled` is enabled by
+    having a block at all.
+    """
+    supplied = {}
+    for name, kind in _SETTINGS.items():
+        supplied[name] = {key: counts[effort] for key, counts in kind.BY_EFFORT.items()}
+        if "enabled" in kind.model_fields and isinstance(written, Mapping) and name in written:
+            supplied[name]["enabled"] = True
+    return {name: keys for name, keys in supplied.items() if keys}
 
 
 def chosen_steps(scenario: "Scenario", named: Collection[str] | None) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from identiflow.model.build import bundled_models
 from identiflow.model.document import Section, at, path_under, read_document
 from identiflow.model.names import labels_of, stem
 from identiflow.model.validation import validate
-from identiflow.study.chosen_steps import counts_at
+from identiflow.study.chosen_steps import supplied_settings
 from identiflow.study.merge import merge, without_nulls
 from identiflow.study.overrides import inline_tables, overridden_model
 from identiflow.study.scenario import Scenario, build_scenario
@@ -125,7 +125,8 @@ def _resolved(
     for key in ("parameters", "events"):
         scenario.pop(key, None)
     _check_removals(scenario, model.get("observables"))
-    resolved = merge({"analyses": counts_at(effort)}, without_nulls(scenario))
+    given = without_nulls(scenario)
+    resolved = merge({"analyses": supplied_settings(effort, given.get("analyses"))}, given)
     resolved["model"] = model
     # These nulls still have work to do: they leave out one stratum, or what one site lacks.
     holders = [(resolved, scenario)]

@@ -18,7 +18,7 @@ _INSTEAD_OF_A_FILE = {"data": ("simulate", "noise"), "inputs": ("points", "betwe
 
 
 def merge(base: Mapping[str, Any], override: Mapping[str, Any], path: tuple[str, ...] = ()) -> Section:
-    """Mappings merge and null removes; lists, `model`, any `noise` and any `value` are replaced whole.
+    """Mappings merge and null removes; lists, `model`, any `noise`, `prior` or `value` are replaced whole.
 
     `path` holds the keys under which the two mappings stand in a study.
     """
@@ -72,7 +72,9 @@ def with_named_sites(document: Mapping[str, Any]) -> Mapping[str, Any]:
 def _is_replaced_whole(path: tuple[str, ...], key: str) -> bool:
     if not path:
         return key == "model"
-    return key in ("noise", "file", "value") and not (len(path) == 1 and path[0] in _NAMED_BY_THE_USER)
+    return key in ("noise", "prior", "file", "value") and not (
+        len(path) == 1 and path[0] in _NAMED_BY_THE_USER
+    )
 
 
 def _drop_replaced_origin(block: Section, override: Mapping[str, Any], kind: str) -> None:

@@ -12,6 +12,7 @@ from identiflow.model.doubts import transposed_matrices
 from identiflow.model.model import Model
 from identiflow.model.names import stem
 from identiflow.model.trees import extent, names_used, substitution
+from identiflow.study.priors import prior_warnings
 from identiflow.study.scenario import Scenario
 
 POPULATION = "N"  # its name in the bundled models, and in most others
@@ -38,6 +39,7 @@ def model_warnings(scenario: Scenario) -> Iterator[str]:
     """Sentences on what looks wrong with a scenario's model and its numbers."""
     model = scenario.model
     yield from model.doubts
+    yield from prior_warnings(scenario)
     if idle := _idle(scenario):
         yield f"Estimated, but in no equation, initial value or observable: {', '.join(idle)}."
     seeded = any(model.initial.values()) or model.events

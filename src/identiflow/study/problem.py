@@ -1,7 +1,10 @@
 """From a scenario and its data to the problem that the numerical steps work on."""
 
+from dataclasses import replace
+
 from identiflow.problem.objective import Objective
 from identiflow.problem.observations import Observations
+from identiflow.problem.priors import prior_terms
 from identiflow.problem.problem import Problem
 from identiflow.problem.site import Site
 from identiflow.problem.space import ParameterSpace
@@ -25,4 +28,7 @@ def problem_of(scenario: Scenario, observations: Observations) -> Problem:
     space = ParameterSpace({name: scenario.parameters[name] for name in scenario.estimate})
     noises = {name: resolved_noise(scenario, name, series.noise) for name, series in data.items()}
     exact = frozenset(name for name, series in data.items() if series.simulate and not series.simulate.noise)
-    return Problem(model, sites, space, Objective(observations, noises, space.names, exact))
+    problem = Problem(model, sites, space, Objective(observations, noises, space.names, exact))
+    if scenario.analyses.fit.priors:
+        return replace(problem, objective=replace(problem.objective, extra_terms=prior_terms(problem)))
+    return problem

@@ -23,6 +23,8 @@ class FitSettings(StepSettings):
     By default 0.01 for plain least squares, and `likelihood` otherwise."""
     optimiser: Optimiser = "levenberg_marquardt"
     max_iterations: Count = 1000
+    priors: bool = False
+    """Add the priors to fits and profiles. The verdicts then speak of the data and the priors together."""
 
     def workload(self, scenario: "Scenario") -> Workload:
         return Workload(self.starts, 1)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -26,14 +27,23 @@ def give_verdicts(findings: Findings, scenario: Scenario) -> pd.DataFrame:
     for row in findings.rows("structural"):
         kinds.setdefault(row["quantity"], "initial_state")
     notes = contrasts_with_start(findings, scenario)
-    return pd.DataFrame([_row(findings, name, kind, notes.get(name, "")) for name, kind in kinds.items()])
+    with_priors = scenario.analyses.fit.priors
+    return pd.DataFrame(
+        [_row(findings, name, kind, notes.get(name, ""), with_priors) for name, kind in kinds.items()]
+    )
 
 
-def _row(findings: Findings, name: str, kind: str, note: str) -> dict[str, Any]:
+def _row(findings: Findings, name: str, kind: str, note: str, with_priors: bool) -> dict[str, Any]:
     evidence = gather_evidence(findings, name)
     estimate = findings.row("estimates", quantity=name)
     interval = findings.row("intervals", quantity=name, threshold="pointwise")
-    ruling = contradiction(findings, name) or _decide(findings, name, estimate, interval, evidence)
+    ruling = contradiction(findings, name, with_priors) or _decide(
+        findings, name, estimate, interval, evidence
+    )
+    if with_priors and ruling.verdict != "structurally_nonidentifiable":
+        ruling = replace(
+            ruling, answer=f"{ruling.answer.removesuffix('.')} (with the priors counted as data)."
+        )
     ruling = ruling.adding(note, *caveats(findings, name, ruling.verdict))
     contrary = dissent(ruling.verdict, evidence)
     return {

@@ -12,8 +12,11 @@ _FLAT = 0.2  # the share of its interval over which a flat profile does
 _ANSWER = "The methods contradict each other."
 
 
-def contradiction(findings: Findings, name: str) -> Ruling | None:
-    """Return the verdict `undetermined` if two results on this quantity exclude each other."""
+def contradiction(findings: Findings, name: str, with_priors: bool = False) -> Ruling | None:
+    """Return the verdict `undetermined` if two results on this quantity exclude each other.
+
+    A profile `with_priors` may rightly close where the structure alone does not.
+    """
     interval = findings.row("intervals", quantity=name, threshold="pointwise")
     estimate = findings.row("estimates", quantity=name)
     if not interval or not estimate or read_interval(interval) != Reading.CLOSED:
@@ -22,7 +25,8 @@ def contradiction(findings: Findings, name: str) -> Ruling | None:
     if abs(value - (lower + upper) / 2) > 0.51 * (upper - lower) + 1e-9 * abs(value):
         detail = f"The best fit gives {number(value)}, outside the profile interval {span(lower, upper)}."
         return Ruling("undetermined", _ANSWER, f"{detail} Raise analyses.fit.starts.")
-    if findings.row("structural", quantity=name, local="nonidentifiable") and _is_pointed(findings, interval):
+    is_open = findings.row("structural", quantity=name, local="nonidentifiable") and not with_priors
+    if is_open and _is_pointed(findings, interval):
         return Ruling(
             "undetermined",
             _ANSWER,

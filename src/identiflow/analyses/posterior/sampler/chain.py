@@ -1,0 +1,114 @@
+"""One chain: a group of walkers that learn a proposal together, and then sample with it held fixed.
+
+With the proposal fixed, each walker is an independent Markov chain. Their draws are put end to end, so that
+walkers which stay apart show as autocorrelation. Chains share nothing, so R-hat tests their learning too.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from identiflow.analyses.posterior.sampler.mixing import effective_draws
+from identiflow.analyses.posterior.sampler.moves import LogDensity, Proposal, Trail, scout
+from identiflow.engine.jit import Array
+
+WALKERS = 64
+
+_RECORDS = 64  # of each walker in a round of learning
+# Walkers that never move still count for one effective draw each. So each must give several.
+_TO_SETTLE, _TO_FINISH = 2.5 * WALKERS, 4 * WALKERS
+_MOST_DRIFT = 4.0  # standard errors, between the first and the last third of a walk
+
+
+@dataclass(frozen=True)
+class Chain:
+    """The draws (rows) of one chain, and how it ended."""
+
+    positions: Array
+    settled: bool  # its walkers had stopped drifting, and were crossing the posterior
+    finished: bool  # it reached its aim within the budget
+    evaluations: int
+
+
+def run_chain(
+    log_density: LogDensity,
+    starts: Array,
+    ess: float,
+    budget: int,
+    rng: np.random.Generator,
+    watched: Callable[[Array], Array] = lambda positions: positions,
+    progress: Callable[[str], None] = lambda line: None,
+) -> Chain:
+    """Sample until every `watched` function (columns) of the positions has `ess` effective draws.
+
+    `starts` has a row of positive density for each of the `WALKERS`. They should lie in every mode, and to
+    both ends of any thin and bent ridge, since a part that no walker has seen is found only slowly.
+    The chain gives up after about `budget` evaluations. The number of its draws depends only on `ess`.
+    """
+    size, aim = starts.shape[1], max(ess, _TO_FINISH)
+    kept = max(16, math.ceil(2.5 * ess / WALKERS))  # draws of each walker
+
+    steps = 100 + 30 * size
+    scouts = scout(log_density, starts, steps, rng)
+    scouts = _without_hopeless(scouts.steps(np.linspace(steps // 2, steps - 1, _RECORDS).astype(int)), rng)
+    trail, gains, stride = scouts, None, 1.0
+    while True:
+        settled = False
+        while not settled and (steps * WALKERS < budget or gains is None):
+            proposal = Proposal.fit(trail, scouts, gains)
+            trail, gains = proposal.walk(log_density, trail.positions[-1], _RECORDS, int(stride), rng)
+            steps, trail = steps + _RECORDS * int(stride), _without_hopeless(trail, rng)
+            reached = _least_ess(_end_to_end(trail, 16))
+            settled, stride = reached >= _TO_SETTLE and not _drifts(trail), stride * 1.3
+            progress(f"learning: {reached:,.0f} effective draws in a round, {steps * WALKERS:,} evaluations")
+
+        proposal, walked, records = (
+            Proposal.fit(trail, scouts, gains),
+            trail.steps(slice(0)),
+            max(kept, _RECORDS),
+        )
+        while True:
+            more, gains = proposal.walk(log_density, trail.positions[-1], records, int(stride), rng)
+            steps, walked = steps + records * int(stride), walked.then(more)
+            trail, draws = _evenly(walked, _RECORDS), _end_to_end(walked, kept)
+            reached = _least_ess(watched(draws), tails=True)
+            progress(
+                f"sampling: {reached:,.0f} of {aim:,.0f} effective draws, {steps * WALKERS:,} evaluations"
+            )
+            drifts, left = _drifts(trail), (budget // WALKERS - steps) // int(stride)
+            if (finished := reached >= aim and not drifts) or left <= 0:
+                return Chain(draws, reached >= _TO_SETTLE and not drifts, finished, steps * WALKERS)
+            if drifts or len(walked.positions) >= 8 * max(kept, _RECORDS):
+                break  # the walkers have found what the proposal does not know of
+            records = min(math.ceil(len(walked.positions) * np.clip(1.2 * aim / reached - 1, 0.3, 1.5)), left)
+
+
+def _evenly(trail: Trail, count: int) -> Trail:
+    return trail.steps(np.arange(1, count + 1) * len(trail.positions) // count - 1)
+
+
+def _end_to_end(trail: Trail, count: int) -> Array:
+    """This many positions of each walker in turn, as rows."""
+    return np.concatenate(_evenly(trail, count).positions.swapaxes(0, 1))
+
+
+def _least_ess(values: Array, tails: bool = False) -> float:
+    sizes = [effective_draws(column[None], kind) for column in values.T for kind in {False, tails}]
+    return min((size for size in sizes if not math.isnan(size)), default=1.0)
+
+
+def _drifts(trail: Trail) -> bool:
+    """Whether the walkers as a group are still moving or spreading, which their ESS would not show."""
+    spread = np.abs(trail.positions - np.median(trail.positions, axis=(0, 1)))
+    values, third = np.dstack([trail.positions, spread, trail.log_densities]), len(spread) // 3
+    change = values[-third:].mean(axis=0) - values[:third].mean(axis=0)
+    return bool(np.any(np.abs(change.mean(axis=0)) > _MOST_DRIFT * change.std(axis=0) / math.sqrt(WALKERS)))
+
+
+def _without_hopeless(trail: Trail, rng: np.random.Generator) -> Trail:
+    """Replace by copies of others the walkers whose density is too low for any width to make up for."""
+    heights = trail.log_densities[len(trail.log_densities) // 2 :].mean(axis=0)
+    hopeful = heights >= heights.max() - (15 + 2 * trail.positions.shape[-1])
+    return trail.walkers(np.where(hopeful, np.arange(WALKERS), rng.choice(np.flatnonzero(hopeful), WALKERS)))

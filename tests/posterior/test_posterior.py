@@ -1,0 +1,94 @@
+"""The whole step on models whose posterior has a closed form."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from identiflow.analyses.posterior.source import doubt_from_verdict
+from identiflow.errors import InputError
+
+Y = [5.1, 6.3, 5.6, 7.0]  # their mean is 6, with a standard error of 0.5
+
+
+def _normal(mean, sd):
+    return {"range": [-100, 100], "prior": {"kind": "normal", "mean": mean, "sd": sd}}
+
+
+def _rows(result):
+    assert result.summary["mixed"]
+    return result.tables["posterior"].set_index("quantity")
+
+
+@pytest.mark.parametrize(
+    ("mean", "sd", "source"),
+    [(0, 20, "data"), (6.3, 0.5, "both"), (6.2, 0.05, "prior"), (2, 0.5, "conflict")],
+)
+def test_a_normal_mean_and_its_source(line, sampled, mean, sd, source):
+    result = sampled(*line("a", Y, {"a": _normal(mean, sd)}))
+    row, variance = _rows(result).loc["a"], 1 / (4 + sd**-2)
+    assert row["mean"] == pytest.approx(variance * (4 * 6 + mean / sd**2), abs=4 * row["mcse_mean"])
+    assert row["sd"] == pytest.approx(np.sqrt(variance), abs=4 * row["mcse_sd"])
+    assert row["contraction"] == pytest.approx(1 - row["sd"] ** 2 / sd**2, abs=0.01)
+    assert row["source"] == source
+    bands = result.tables["posterior_predictions"].groupby("distribution").mean(numeric_only=True)
+    widths = (bands["observed_upper"] - bands["observed_lower"]) / (2 * 1.96)
+    assert dict(widths) == pytest.approx(
+        {"prior": np.hypot(sd, 1), "posterior": np.sqrt(variance + 1)}, rel=0.1
+    )
+
+
+def test_a_prior_on_a_derived_value_multiplies_the_posterior(line, sampled):
+    derived = {"double": {"value": "2 * a", "prior": {"kind": "normal", "mean": 13, "sd": 1}}}
+    # The fits include the priors too, which must not make them count twice.
+    result = sampled(*line("a", Y, {"a": {"range": [0, 20]}}, derived, analyses={"fit": {"priors": True}}))
+    row = _rows(result).loc["a"]
+    assert row["mean"] == pytest.approx(6.25, abs=4 * row["mcse_mean"])
+    assert row["sd"] == pytest.approx(np.sqrt(1 / 8), abs=4 * row["mcse_sd"])
+    assert (row["prior_q025"], row["prior_q975"]) == pytest.approx((5.52, 7.48), abs=0.1)
+
+
+def test_an_unknown_sd_is_sampled_under_its_default_prior(line, sampled):
+    y = np.random.default_rng(0).normal(6, 2, 12)
+    rows = _rows(sampled(*line("a", y, {"a": {"range": [-100, 100]}}, noise="normal")))
+    sd = np.geomspace(0.1, 50, 4000)
+    prior = stats.norm.pdf(np.log(sd), np.log(0.1 * y.mean()), np.log(100) / 1.96)
+    weights = prior * sd ** -(len(y) - 1) * np.exp(-0.5 * len(y) * y.var() / sd**2)
+    row = rows.loc["y.sd"]
+    assert row["mean"] == pytest.approx(np.average(sd, weights=weights), abs=4 * row["mcse_mean"])
+
+
+def test_twin_modes_are_weighed_by_the_prior(line, sampled):
+    result = sampled(*line("a^2", [100] * 4, {"a": _normal(5, 10)}), ess=4000)
+    expected = 1 / (1 + np.exp(-1))  # the prior's density at 10 is e times that at −10
+    assert (result.tables["draws"]["estimate.a"] > 0).mean() == pytest.approx(
+        expected, abs=4 * 0.45 / 4000**0.5
+    )
+
+
+def test_a_narrow_posterior_of_a_non_identifiable_quantity_is_not_credited_to_the_data(line, sampled):
+    parameters = {"a": {"range": [0, 1000]}, "b": {"range": [0.99, 1.01]}}
+    rows = _rows(sampled(*line("a * b", Y, parameters), verdict="structurally_nonidentifiable"))
+    assert rows.loc["a", "contraction"] > 0.999
+    assert dict(rows["source"]) == {"a": "both", "b": "prior"}
+
+
+def test_twins_and_a_median_beyond_the_profile_are_doubts():
+    verdict = {"verdict": "identifiable", "lower": 1, "upper": 2}
+    assert doubt_from_verdict(verdict, has_twins=False, median=1.5) is None
+    assert "exactly as well" in doubt_from_verdict(verdict, has_twins=True, median=1.5)
+    assert "outside the profile" in doubt_from_verdict(verdict, has_twins=False, median=2.5)
+
+
+def test_a_run_that_has_not_mixed_gives_no_numbers(line, sampled):
+    parameters = {name: {"range": [-3, 3]} for name in "ab"}
+    result = sampled(*line("1e5 * (a^2 + b^2)", [4e5] * 4, parameters), solves=1)
+    table = result.tables["posterior"]
+    assert not result.summary["mixed"]
+    assert table[["mean", "sd", "q025", "median", "contraction", "source"]].isna().all(axis=None)
+    assert table["reason"].str.contains("not mixed").all()
+    assert set(result.tables["posterior_predictions"]["distribution"]) == {"prior"}
+
+
+def test_what_is_no_likelihood_is_refused(line):
+    with pytest.raises(InputError, match="no likelihood"):
+        line("a", Y, {"a": _normal(0, 1)}, noise={"kind": "relative", "objective": "gls"})
