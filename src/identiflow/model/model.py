@@ -91,11 +91,6 @@ class Model:
         return tuple(self.equations)
 
     @property
-    def computed_quantities(self) -> tuple[str, ...]:
-        """The quantities that follow from the parameters: derived values, then R0 if the model has it."""
-        return (*self.derived, *([R0] if self.infected else []))
-
-    @property
     def names_in_dynamics(self) -> frozenset[str]:
         """The names that the equations, the observables and the new values of events use."""
         expressions = [*self.equations.values(), *(each.expression for each in self.observables.values())]
