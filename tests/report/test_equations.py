@@ -85,6 +85,7 @@ def test_a_model_is_printed_as_it_was_written():
         for heading, equations in model_equations(model).items()
     }
     assert printed["Flows"] == [("infection", "βTS(C@I)", "S → I"), ("recovery", "γI", "I → outside")]
+    assert printed["Equations"][1][:2] == ("[dI/dt]", "infection−recovery")
     assert printed["Event campaign, at time 45"][0][:2] == ("Sold", "[S/2]")
     ((_, observed, remark),) = printed["Observables"]
     assert observed == "Σ(infection)"

@@ -58,6 +58,7 @@ def series_grid(subject: Subject, top: float = 0.2) -> tuple[Figure, list[tuple[
         subject.series_axes(each, series)
     if len(chosen) > FEW:
         shared_label(figure, [subject.series_unit(series) for series in chosen])
+        label_time(subject, axes)
     footnote(figure, len(chosen), len(subject.observations.series), "series")
     return figure, list(zip(axes, chosen, strict=True))
 
@@ -66,6 +67,15 @@ def shared_label(figure: Figure, labels: Sequence[str]) -> None:
     """Write the label of the panels' y axes once at the left of the figure, if they all have the same."""
     if len(set(labels)) == 1:
         figure.text(0.1 / figure.get_figwidth(), 0.5, labels[0], rotation=90, ha="center", va="center")
+
+
+def label_time(subject: Subject, axes: Sequence[Axes]) -> None:
+    """Name the unit of time beneath the last row of small panels, unless they show dates."""
+    if subject.observations.origin is None:
+        bottom = inches_of(axes[-1])[1]
+        for each in (each for each in axes if np.isclose(inches_of(each)[1], bottom)):
+            each.set_xlabel(f"{subject.model.time_unit.capitalize()}s", size=7)
+            each.xaxis.set_label_coords(0.5, -0.19 / inches_of(each)[3])
 
 
 def element_label(name: str) -> str:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from identiflow.drawing.canvas import BLUE, INK, WIDTH, panel
 from identiflow.drawing.multiples import footnote
 from identiflow.drawing.notation import figure_name
-from identiflow.drawing.scales import suited
+from identiflow.drawing.scales import spans_decades, suited
 
 _MOST_PARAMETERS = 6
 _MOST_POINTS = 1500
@@ -18,7 +18,7 @@ _MOST_POINTS = 1500
 def pairs_plot(sets: pd.DataFrame, best: Mapping[str, float] | None = None) -> Figure | None:
     """Draw each pair of columns as a cloud of points, with `best` marked. None if fewer than two vary.
 
-    Of more than six parameters, the pairs with the highest rank correlation are drawn.
+    Of more than six parameters, the pairs with the highest correlation are drawn.
     """
     varying = sets.loc[:, sets.nunique() > 1]
     if varying.shape[1] < 2:
@@ -49,7 +49,9 @@ def pairs_plot(sets: pd.DataFrame, best: Mapping[str, float] | None = None) -> F
 
 
 def _most_tied(sets: pd.DataFrame) -> list[str]:
-    ties = np.triu(np.abs(np.corrcoef(sets.rank().to_numpy().T)), 1)
+    # Not by ranks, which would make much of the tiny drift of one parameter along the profile of another.
+    scaled = [np.log(values) if spans_decades(values) else values for _, values in sets.items()]
+    ties = np.triu(np.abs(np.corrcoef(scaled)), 1)
     pairs = np.column_stack(np.unravel_index(np.argsort(-ties, axis=None, kind="stable"), ties.shape))
     chosen = pd.unique(pairs.ravel())[:_MOST_PARAMETERS]
     return list(sets.columns[np.sort(chosen)])

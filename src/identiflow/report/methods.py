@@ -80,13 +80,13 @@ def _model(scenario: Scenario, observations: Observations | None) -> Iterator[st
     if written.delays:
         yield f"A gamma-distributed delay applies to {listed(written.delays)}."
     if model.inputs:
-        yield f"It takes measured values of {listed(model.inputs)} as known."
+        yield f"The model takes measured values of {listed(model.inputs)} as known."
     if not observations:
         yield from _r0(scenario)
         return
     yield (
-        "It was solved by the Runge–Kutta method Tsit5 (Tsitouras 2011), with a change to the Rosenbrock "
-        "method Rodas5P (Steinebach 2023) where stiffness made that cheaper."
+        "The equations were solved by the Runge–Kutta method Tsit5 (Tsitouras 2011), with a change to the "
+        "Rosenbrock method Rodas5P (Steinebach 2023) where stiffness made that cheaper."
     )
     if len(scenario.sites) > 1:
         own = {name for site in scenario.sites.values() for name in site.aliases.values()}
@@ -98,7 +98,7 @@ def _model(scenario: Scenario, observations: Observations | None) -> Iterator[st
             for names, how in ((shared, "shared"), (separate, "differing between them"))
             if names
         ]
-        yield f"It was applied to {len(scenario.sites)} sites together, with {', and '.join(parts)}."
+        yield f"The model was applied to {len(scenario.sites)} sites together, with {', and '.join(parts)}."
     if settled := [name for name, site in scenario.sites.items() if site.equilibrate is not None]:
         where = "" if len(settled) == len(scenario.sites) else f" at {listed(settled, 5)}"
         yield f"The run began from a steady state{where}."

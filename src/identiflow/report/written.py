@@ -1,6 +1,7 @@
 """A model in print as its author wrote it, with strata, stages and delays stated and not written out."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import sympy
 
@@ -37,10 +38,14 @@ def model_equations(model: Model) -> dict[str, list[Equation]]:
         + (flow.description and f": {flow.description}")
         for name, flow in written.flows.items()
     }
-    terms = [Equation(setter.derivative(k), setter.math(v)) for k, v in written.other_terms.items()]
+    # Flows between single groups, such as ageing, have no equation that would hold for every group.
+    elements = [end for flow in written.flows.values() for end in (flow.source, flow.target) if end]
+    is_whole = all(name == stem(name) for name in (*elements, *written.other_terms))
+    rates = _balances(model) if is_whole and written.flows else written.other_terms
+    terms = [Equation(setter.derivative(state), setter.math(rate)) for state, rate in rates.items()]
     groups = {
         "Flows": named({name: flow.rate for name, flow in written.flows.items()}, ends),
-        "Equations, beside the flows" if written.flows else "Equations": terms,
+        "Equations, beside the flows" if written.flows and not is_whole else "Equations": terms,
         "where": named(written.definitions),
         "Initial values (other states start at 0)": named(written.initial),
         **{
@@ -60,6 +65,13 @@ def model_equations(model: Model) -> dict[str, list[Equation]]:
         ),
     }
     return {heading: equations for heading, equations in groups.items() if equations}
+
+
+def _balances(model: Model) -> dict[str, sympy.Expr]:
+    """Each state's rate of change, with the flows by name."""
+    written = model.written
+    named = {name: replace(flow, rate=sympy.Symbol(name)) for name, flow in written.flows.items()}
+    return replace(written, flows=named).equations
 
 
 def model_remarks(model: Model) -> list[str]:
@@ -83,7 +95,8 @@ def _remarks(model: Model, setter: Typesetter) -> Iterator[str]:
         if parameter.by:
             differing.setdefault(parameter.by, []).append(name)
     for by, names in differing.items():
-        yield f"{_subject(names)} given by {listed(by)}."
+        pairs = ", for each pair of groups" if len(set(by)) < len(by) else ""
+        yield f"{_subject(names)} given by {listed(dict.fromkeys(by))}{pairs}."
     for name, parameter in written.parameters.items():
         if times := listed(map(setter.text, parameter.changes), 12):
             yield (

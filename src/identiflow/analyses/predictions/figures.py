@@ -1,5 +1,6 @@
 """What lies ahead, with and without each intervention."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from identiflow.drawing.multiples import (
     MOST_PANELS,
     footnote,
     grid,
+    label_time,
     series_grid,
     shared_label,
     shortlist,
@@ -39,7 +41,6 @@ from identiflow.problem.observations import ObservedSeries
 from identiflow.study.horizon import last_observed
 
 _MOST_POINTS = 400
-_MOST_ROWS = 4  # of an intervention and a series, unless the interventions alone are more
 _BAND = "#a5d0ec"
 
 
@@ -81,6 +82,8 @@ def reproduction_numbers(subject: Subject) -> Figure | None:
             figure_text(site, 16 if len(sites) > FEW else 40), size=7.5 if len(sites) > FEW else 8.5
         )
     shared_label(figure, [figure_name("R_t")])
+    if len(sites) > FEW:
+        label_time(subject, axes)
     legend(figure, entries)
     footnote(figure, len(sites), len(every), "sites")
     return figure
@@ -110,9 +113,9 @@ def interventions(subject: Subject) -> Figure:
     every = dict(
         list(subject.table("intervention_curves").groupby(["intervention", "observable"], sort=False))
     )
-    series_count = len({observable for _, observable in every})
-    drawn = shortlist(subject.scenario.series, max(_MOST_ROWS // len(subject.scenario.effects), 1))
-    pairs = {pair: curves for pair, curves in every.items() if pair[1] in drawn} or every
+    pairs = (
+        every if len(subject.scenario.series) <= FEW else {pair: every[pair] for pair in _most_changed(every)}
+    )
     figure, axes = panels(2 * len(pairs), 2, 1.9 if len(pairs) < 3 else 1.4, top=0.2, gap=0.8)
     entries: dict[str, Any] = {}
     for ((name, observable), curves), course, effect in zip(
@@ -131,8 +134,15 @@ def interventions(subject: Subject) -> Figure:
         sets = subject.table("intervention_sets", intervention=name, observable=observable)
         _draw_effect(subject, effect, sets.dropna(subset="averted_percent"), series)
     legend(figure, entries)
-    footnote(figure, len({observable for _, observable in pairs}), series_count, "series")
+    footnote(figure, len(pairs), len(every), "effects, the largest of each intervention")
     return figure
+
+
+def _most_changed(curves: Mapping[Any, pd.DataFrame]) -> list[tuple[str, str]]:
+    """For each intervention, the two series that it changes most at the best fit."""
+    sizes = pd.Series({pair: abs(rows["averted_percent"].iloc[0]) for pair, rows in curves.items()})
+    largest = sizes.sort_values(ascending=False, kind="stable").groupby(level=0).head(2)
+    return [pair for pair in curves if pair in largest]
 
 
 def _draw_effect(subject: Subject, axes: Axes, sets: pd.DataFrame, series: ObservedSeries) -> None:

@@ -31,9 +31,9 @@ from identiflow.model.model import R0
 from identiflow.model.names import stem
 
 _MOST_OUTPUTS = 9
-_MOST_FANS = 4
-_MOST_PARAMETERS = 24  # in a panel; of more, each panel has its own leading ones
-_LEADING = 8
+_MOST_FANS = 3
+_MOST_PARAMETERS = 30  # with more, or with many outputs, each panel has only its own leading ones
+_LEADING = 6
 _NAMED_CURVES = 5
 _IMPRECISE = 0.25  # half-width of an index's interval
 
@@ -47,7 +47,7 @@ def indices(subject: Subject) -> Figure:
         rows = subject.table("sensitivity", output=output, method="sobol")
         return list(rows.sort_values("total", ascending=False, kind="stable")["parameter"])
 
-    shared = len(ranked(outputs[0])) <= _MOST_PARAMETERS
+    shared = len(ranked(outputs[0])) <= (_MOST_PARAMETERS if len(outputs) <= 6 else _LEADING)
     rows_of = {each: ranked(outputs[0]) if shared else ranked(each)[:_LEADING] for each in outputs}
     columns, count = 2 if len(outputs) == 4 else 3, len(rows_of[outputs[0]])
     margin = max(map(name_margin, rows_of.values()))
@@ -114,7 +114,7 @@ def over_time(subject: Subject) -> Figure:
         precise = table.pivot(index="time", columns="parameter", values="total_conf") <= _IMPRECISE
         order = totals.mean().sort_values(ascending=False, kind="stable").index
         for rank, name in enumerate(order):
-            named = rank < _NAMED_CURVES
+            named = rank < _NAMED_CURVES and totals[name].max() > 1e-6
             if named or totals[name].max() > 0.01:
                 colour = SERIES[rank] if named else PALE
                 x, total = subject.when(totals.index, series), totals[name]

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from identiflow.drawing.canvas import BLUE, DASHED, GREY, legend, panels
-from identiflow.drawing.multiples import FEW, MOST_PANELS, footnote, grid, shared_label, shortlist
+from identiflow.drawing.multiples import FEW, MOST_PANELS, footnote, grid, label_time, shared_label, shortlist
 from identiflow.drawing.notation import figure_text
 from identiflow.drawing.scales import linear
 from identiflow.drawing.subject import Figures, Subject
@@ -34,6 +34,7 @@ def overview(subject: Subject) -> Figure:
             entries["Best fit"] = subject.plot_curve(each, series, rows["time"], rows["fitted"])
     if columns > 1:
         shared_label(figure, [subject.series_unit(series) for series in chosen])
+        label_time(subject, axes)
     legend(figure, entries)
     footnote(figure, len(chosen), len(subject.observations.series), "series")
     return figure
@@ -74,6 +75,8 @@ def inputs(subject: Subject) -> Figure | None:
             each.set_title(figure_text(f"{key}: {about.description}" if about.description else key, 40))
             each.set_ylabel(figure_text(about.unit, 16))
     legend(figure, entries)
+    if len(chosen) > FEW:
+        label_time(subject, axes)
     footnote(figure, len(chosen), len(every), "inputs")
     return figure
 
