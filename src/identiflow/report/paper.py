@@ -80,7 +80,7 @@ def estimates_table(scenario: Scenario, findings: Findings) -> Estimates:
 def latex(text: str) -> str:
     """Escape text for LaTeX, and set minus signs and powers of ten as mathematics."""
     escaped = unicode_to_latex(" ".join(text.replace('"', "''").split()), unknown_char_warning=False)
-    escaped = escaped.replace(r"{\texttwosuperior}", "$^2$")
+    escaped = escaped.replace("|", r"{\textbar}")
     escaped = _POWER.sub(lambda m: rf"${m[1]}\times10^{{{m[2].strip('+')}{m[3]}}}$", escaped)
     return re.sub(r"(?<![\w{-])-(?=\$?\d)", r"\\ensuremath{-}", escaped)
 
