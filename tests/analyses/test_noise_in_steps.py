@@ -12,6 +12,7 @@ from identiflow.analyses.fit.settings import FitSettings
 from identiflow.analyses.monte_carlo.replicates import Experiment, run_replicates
 from identiflow.analyses.profile.noise_levels import noise_intervals
 from identiflow.analyses.streams import stream
+from identiflow.errors import InputError
 
 T = np.arange(1.0, 31.0)
 DESIGN = np.column_stack([np.ones(30), T])
@@ -157,3 +158,19 @@ def test_refits_scatter_as_the_fisher_matrix_says_and_more_data_help(regression,
         assert 0 < options["denser"] < 5
     else:
         assert options["denser"] == pytest.approx(independent, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("noise", "options", "message"),
+    [
+        ({"sd": 1}, {"drawn": {"sd": "b - 5"}}, "its sd, b - 5, comes to -3"),
+        ({"sd": "b"}, {"drawn": {"sd": 1}, "analyses": {"monte_carlo": {"levels": [1]}}}, "depends on b"),
+        ({"sd": 1}, {"analyses": {"monte_carlo": {"noise": "poison"}}}, "Did you mean 'poisson'"),
+        ({"sd": 1}, {"analyses": {"monte_carlo": {"noise": {"y": "poison"}}}}, "Did you mean 'poisson'"),
+        ({"sd": 1}, {"analyses": {"monte_carlo": {"noise": {"sd": -1}}}}, "above 0"),
+        ({"sd": 1}, {"analyses": {"monte_carlo": {"noise": "binomial"}}}, "binomial"),
+    ],
+)
+def test_noise_that_cannot_be_drawn_is_refused(regression, noise, options, message):
+    with pytest.raises(InputError, match=message):
+        regression("a + b * t", noise, options=options, **LINE)

@@ -226,7 +226,7 @@ def test_an_unknown_sd_and_autocorrelation_are_estimated_together(weight):
             {"kind": "negative_binomial", "dispersion": "1 / phi"},
             ("negative-binomial noise", "dispersion 1 / phi"),
         ),
-        ({"autocorrelation": 0.5}, ("normal noise, autocorrelated as AR(1) at 0.5", "")),
+        ({"autocorrelation": 0.5}, ("normal noise with an AR(1) correlation of 0.5", "")),
         ({"kind": "relative", "sd": "1 / 20"}, ("relative normal noise", "sd 5%")),
     ],
 )

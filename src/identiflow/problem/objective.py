@@ -20,7 +20,6 @@ from identiflow.problem.scatter import (
     PREDICTED_BEFORE,
     Scatter,
     SeriesCost,
-    parameters_of,
     row_data,
     rows_before,
 )
@@ -170,7 +169,7 @@ class Objective:
         for series in self._series:
             name, count = series.observable, len(series.times)
             noise, first = self.noises[name], slices[name].start
-            parameters, fixed = self._parameter_inputs(parameters_of(noise))
+            parameters, fixed = self._parameter_inputs(noise.parameters)
             levels = {level.key: cell for level, cell in cell_of.items() if name in level.series}
             varying = {PREDICTED: first + np.arange(count), **parameters, **(levels if levels_vary else {})}
             if noise.is_serial:

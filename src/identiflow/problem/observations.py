@@ -53,13 +53,14 @@ class Timing:
 
 @dataclass(frozen=True)
 class Observations:
+    """All the series of a scenario, site by site, with the clocks that they were placed on."""
+
     start: float  # the model time at which the initial values hold
     series: tuple[ObservedSeries, ...]
     origin: date | None = None  # the date at model time 0, if the data have dates
     weeks: str = "iso"  # the week system of the data, in which the study's own weeks are read
-    timings: Mapping[str, Timing] = field(
-        default_factory=dict
-    )  # by site; `start` and `origin` are the first's
+    # By site; `start` and `origin` are those of the first.
+    timings: Mapping[str, Timing] = field(default_factory=dict)
 
     def timing(self, site: str = "") -> Timing:
         """The clock of a site; by default that of the only or the first one."""
@@ -74,10 +75,12 @@ class Observations:
 
     @property
     def times(self) -> NDArray[np.float64]:
+        """The model time of each observation."""
         return np.concatenate([series.times for series in self.series])
 
     @property
     def observables(self) -> list[str]:
+        """The name of each observation's series."""
         return [series.observable for series in self.series for _ in series.times]
 
     @property
@@ -90,12 +93,14 @@ class Observations:
         }
 
     def with_values(self, values: NDArray[np.float64]) -> Self:
+        """Give the same rows with other values, which are those of all series end to end."""
         slices = self.slices
         return replace(
             self, series=tuple(replace(s, values=values[slices[s.observable]]) for s in self.series)
         )
 
     def to_json(self) -> dict[str, Any]:
+        """Give plain values, which `from_json` takes back."""
         series = [
             {
                 key: value.tolist() if isinstance(value, np.ndarray) else value
@@ -115,6 +120,7 @@ class Observations:
 
     @classmethod
     def from_json(cls, record: Mapping[str, Any]) -> Self:
+        """Take back what `to_json` wrote."""
         series = []
         for each in record["series"]:
             keys = ("times", "since", "values", "trials")

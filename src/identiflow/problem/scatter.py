@@ -147,9 +147,4 @@ class Scatter:
         inputs |= {key: level for key, level in self.noise.levels.items() if isinstance(level, np.ndarray)}
         if self.noise.is_serial:
             inputs[PREDICTED_BEFORE] = mean[..., rows_before(mean.shape[-1])]
-        return inputs | {PARAMETER + name: self.parameters[name] for name in parameters_of(self.noise)}
-
-
-def parameters_of(noise: NoiseFamily) -> list[str]:
-    """Name the parameters that a noise's levels depend on."""
-    return list(dict.fromkeys(name for level in noise.formulas.values() for name in level.parameters))
+        return inputs | {PARAMETER + name: self.parameters[name] for name in self.noise.parameters}

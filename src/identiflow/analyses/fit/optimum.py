@@ -19,7 +19,6 @@ from identiflow.model.model import Observable
 from identiflow.model.names import qualified
 from identiflow.problem.noise.family import NoiseFamily
 from identiflow.problem.problem import ESTIMATE, Problem
-from identiflow.problem.scatter import parameters_of
 
 
 @dataclass(frozen=True)
@@ -51,8 +50,8 @@ def summarise_fit(
     rule = settings.keep or (0.01 if _is_plain_least_squares(problem) else "likelihood")
     starts.insert(5, "kept", _kept(problem, starts, rule))
     points = problem.points_in(starts)
-    for name, values in problem.quantities(points).items():
-        starts[f"{ESTIMATE}{name}"] = values.where(starts["status"] != "failed")
+    quantities = problem.quantities(points).where(starts["status"] != "failed").add_prefix(ESTIMATE)
+    starts = pd.concat([starts.drop(columns=quantities.columns, errors="ignore"), quantities], axis=1)
 
     best, observations = starts.iloc[0], problem.observations
     predicted = problem.predict(points[0])
@@ -113,7 +112,7 @@ def state_curves(problem: Problem, point: Array, count: int = 201) -> pd.DataFra
 
 def _is_estimated(noise: NoiseFamily) -> bool:
     """Whether the size of the noise comes from the fit."""
-    return noise.level_name in noise.unknown or (noise.level is None and bool(parameters_of(noise)))
+    return noise.level_name in noise.unknown or (noise.level is None and bool(noise.parameters))
 
 
 def _is_plain_least_squares(problem: Problem) -> bool:

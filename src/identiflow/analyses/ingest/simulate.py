@@ -41,7 +41,12 @@ def draw_series(
     series = next(series for series in problem.observations.series if series.observable == name)
     parameters = {**problem.objective.fixed, **dict(zip(problem.names, point, strict=True))}
     observed = replace(series, values=increments(curve + residuals))
-    drawn = Scatter(noise, observed, noise.weight_for(curve) or 1.0, parameters).draw(increments(curve), rng)
+    scatter = Scatter(noise, observed, noise.weight_for(curve) or 1.0, parameters)
+    try:
+        noise.check_drawable_at(scatter.datum(increments(curve)))
+    except InputError as error:
+        raise InputError(f"'{name}' cannot be drawn: {error.problem}", hint=error.hint) from None
+    drawn = scatter.draw(increments(curve), rng)
     return problem.objective.noises[name].within_support(np.cumsum(drawn) if summed else drawn)
 
 

@@ -9,6 +9,8 @@ from identiflow.errors import InputError
 from identiflow.model.document import at
 from identiflow.model.schema import Number, Positive
 from identiflow.problem.noise.registry import DrawnEntry
+from identiflow.prose import listed
+from identiflow.study.noise import resolved_noise
 from identiflow.study.settings import Count, DrawOn, StepSettings, Workload, check_names
 
 if TYPE_CHECKING:
@@ -69,6 +71,13 @@ class MonteCarloSettings(StepSettings):
             (scenario.drawn_noise(name) or series.noise, series.noise)
             for name, series in scenario.data.items()
         ]
+        for name, (drawn, fitted) in zip(scenario.data, noises, strict=True):
+            sizing = resolved_noise(scenario, name, fitted).parameters
+            if sizing and (self.levels or (drawn.kind, drawn.formulas) != (fitted.kind, fitted.formulas)):
+                raise InputError(
+                    f"the noise of '{name}' depends on {listed(sizing)}, so no other noise can be drawn",
+                    hint="Remove `noise` and `levels` here, so that the fitted noise is drawn.",
+                )
         if self.levels and not any(drawn.level_name for drawn, _ in noises):
             raise InputError(
                 f"{noises[0][0].kind} noise has no levels", hint="Remove `levels`, or set `noise: relative`."

@@ -5,6 +5,7 @@ from typing import ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from identiflow.errors import InputError
 from identiflow.problem.noise.family import Datum, NoiseFamily, Values
 from identiflow.problem.noise.formulas import (
     SMALLEST_MEAN,
@@ -17,6 +18,7 @@ from identiflow.problem.noise.formulas import (
     saturated_poisson,
     sqrt,
 )
+from identiflow.prose import number
 
 
 class BinomialNoise(NoiseFamily):
@@ -41,6 +43,13 @@ class BinomialNoise(NoiseFamily):
     def information(self, datum: Datum) -> list[Root]:
         q = _complement(datum)
         return [[(sqrt(datum.trials / datum.mean), datum.mean)], [(sqrt(datum.trials / q), q)]]
+
+    def check_drawable_at(self, datum: Datum) -> None:
+        if (highest := datum.mean.max()) > 1.001:
+            raise InputError(
+                f"binomial noise needs a probability, but the observable reaches {number(highest)}",
+                hint="Divide it by the size of the population.",
+            )
 
     def draw(self, datum: Datum, rng: np.random.Generator) -> Values:
         trials = _whole(datum.trials)

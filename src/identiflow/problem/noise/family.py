@@ -71,6 +71,15 @@ class NoiseFamily(Schema):
             hint = f"Write noise: {{kind: {self.kind}, {key}: …}}."
             raise InputError(f"drawing {self.kind} noise needs its {key}", hint=hint)
 
+    def check_drawable_at(self, datum: Datum) -> None:
+        """Raise `InputError` if an expression gives a level that is none, for a true curve."""
+        for key, formula in self.formulas.items():
+            levels = np.atleast_1d(datum.levels[key])
+            valid = levels > 0 if key == self.level_name else np.abs(levels) < 1
+            if not valid.all():
+                problem = f"its {key}, {formula.text}, comes to {number(levels[~valid][0])}"
+                raise InputError(problem, hint="Change the expression, or the values of its parameters.")
+
     def check_fits_noise_free(self) -> None:
         """Raise `InputError` unless its fit to the true curve shows what noisy data would."""
         add_noise = "add noise under `simulate`."
@@ -143,6 +152,11 @@ class NoiseFamily(Schema):
     def formulas(self) -> dict[str, LevelFormula]:
         """The levels that are written as expressions, by key."""
         return {key: level for key, level in self.levels.items() if isinstance(level, LevelFormula)}
+
+    @property
+    def parameters(self) -> list[str]:
+        """The estimated parameters that its levels depend on."""
+        return list(dict.fromkeys(name for level in self.formulas.values() for name in level.parameters))
 
     @property
     def is_serial(self) -> bool:

@@ -103,8 +103,8 @@ class NormalNoise(_Gaussian):
         if not self.is_serial:
             return super().description
         level = written_level(self.levels["autocorrelation"])
-        size = f" at {number(level, 2) if isinstance(level, float) else level}" if level is not None else ""
-        return f"{super().description}, autocorrelated as AR(1){size}"
+        size = f" of {number(level, 2) if isinstance(level, float) else level}" if level is not None else ""
+        return f"{super().description} with an AR(1) correlation{size}"
 
     def _correlation(self, datum: Datum) -> Operand:
         """With the error in the row before, however many periods ago that was."""
