@@ -5,7 +5,7 @@ Nocedal and Wright (2006), Numerical Optimization, section 16.5.
 
 import math
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -33,9 +33,10 @@ class BoxQP(Packed):
     def of(cls, order: Indices) -> Self:
         """Make the memory for variables that are best eliminated in this order."""
         n = len(order)
-        vectors = {name: np.zeros(n) for name in ("damping", "gradient", "lower", "upper", "newton")}
-        indices = {name: np.zeros(n, dtype=np.int64) for name in ("held", "free", "first")}
-        return cls(hessian=np.zeros((n, n)), cholesky=np.zeros((n, n)), order=order, **vectors, **indices)
+        memory: dict[str, Any] = {name: np.zeros((n, n)) for name in ("hessian", "cholesky")}
+        memory |= {name: np.zeros(n) for name in ("damping", "gradient", "lower", "upper", "newton")}
+        memory |= {name: np.zeros(n, dtype=np.int64) for name in ("held", "free", "first")}
+        return cls(order=order, **memory)
 
 
 @subroutine

@@ -6,7 +6,7 @@ used.
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
@@ -80,7 +80,7 @@ def _unbox(kind: PackedType, record: Any, context: Any) -> NativeValue:
 class _FieldTypes(AttributeTemplate):
     key = PackedType
 
-    def generic_resolve(self, kind: PackedType, field: str) -> Any:
+    def generic_resolve(self, kind: PackedType, field: str) -> Any:  # type: ignore[override]
         return kind.fields[field][0] if field in kind.fields else None
 
 
@@ -96,7 +96,7 @@ def _read_field(context: Any, builder: Any, record: PackedType, address: Any, fi
 
     def read(kind: Any) -> Any:
         if isinstance(kind, numba.types.BaseTuple):
-            return context.make_tuple(builder, kind, [read(each) for each in kind])
+            return context.make_tuple(builder, kind, [read(each) for each in cast(Any, kind)])
         if not isinstance(kind, numba.types.Array):
             return (
                 word() if isinstance(kind, PackedType) else context.cast(builder, word(), numba.int64, kind)

@@ -33,6 +33,7 @@ class BinomialNoise(NoiseFamily):
     if_impossible: ClassVar = "The positives must lie between 0 and `trials`."
 
     def cost(self, datum: Datum) -> Cost:
+        """Give the deviance, and −2 log p of the positives at a probability equal to their share."""
         n, y, p, q = datum.trials, datum.observed, datum.mean, _complement(datum)
         # The last part is 0 unless the model's value is over 1, and then leads the fit back.
         deviance = 2 * n * (count_log_ratio(y, p) + count_log_ratio(1 - y, q) + at_least(p - 1, 0.0))

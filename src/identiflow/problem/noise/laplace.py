@@ -24,6 +24,7 @@ class LaplaceNoise(LocationScale):
         return laplace
 
     def cost(self, datum: Datum) -> Cost:
+        """Give twice the absolute standardised error, with its kink rounded off as far as is asked."""
         error, width = self.error(datum), datum.smoothing
         size = sqrt(error * error + width * width + SMALLEST_MEAN)  # |error|, with its kink rounded off
         summands = [2 * (size - width), math.log(4), *self.normalisation(datum)]

@@ -37,6 +37,7 @@ class NegativeBinomialNoise(NoiseFamily):
     for_counts: ClassVar = True
 
     def cost(self, datum: Datum) -> Cost:
+        """Give the deviance, and −2 log p of the count at a mean equal to it, as Poisson's plus a rest."""
         y, m, k = datum.observed, datum.mean, datum.levels["dispersion"]
         deviance = 2 * (count_log_ratio(y, m) - (y + k) * log_ratio(y + k, m + k, y - m))
         wider = log_ratio(y + k, k, y) + 2 * (stirling_error(k) - stirling_error(y + k))

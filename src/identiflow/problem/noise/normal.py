@@ -51,6 +51,7 @@ class NormalNoise(_Gaussian):
     words: ClassVar = "normal noise"
 
     def cost(self, datum: Datum) -> Cost:
+        """Give −2 log p of the observation given the one before, if the two are correlated."""
         innovation, left = self._innovation(datum)
         summands = [innovation * innovation, log(left), LOG_TWO_PI, *self.normalisation(datum)]
         size = innovation * datum.levels["sd"]
@@ -158,6 +159,7 @@ class RelativeNoise(_Gaussian):
         return (self._flushed(datum.observed) - self.location(datum)) / self.scale(datum)
 
     def cost(self, datum: Datum) -> Cost:
+        """Give the squared standardised error, and the log-variance term unless the objective is `gls`."""
         error, scale = self.error(datum), self.scale(datum)
         summands = [error * error, LOG_TWO_PI, *self.normalisation(datum)]
         curvature: list[Root] = [[(1.0, error)]]

@@ -27,6 +27,7 @@ class PoissonNoise(NoiseFamily):
     if_overdispersed: ClassVar = "Use negative_binomial noise."
 
     def cost(self, datum: Datum) -> Cost:
+        """Give the deviance, and −2 log p of the count at a mean equal to it."""
         y, m = datum.observed, datum.mean
         deviance = 2 * (count_log_ratio(y, m) - (y - m))
         return Cost([deviance, saturated_poisson(y)], [deviance_root(y, m, m, deviance)])

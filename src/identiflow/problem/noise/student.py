@@ -25,6 +25,7 @@ class StudentNoise(LocationScale):
         return t(self.df)
 
     def cost(self, datum: Datum) -> Cost:
+        """Give −2 log of the t density of the standardised error."""
         df, error = self.df, self.error(datum)
         square = error * error
         constant = math.log(df * math.pi) + 2 * (math.lgamma(df / 2) - math.lgamma((df + 1) / 2))
