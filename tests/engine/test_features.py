@@ -159,6 +159,12 @@ def test_sensitivities_settle_even_if_the_state_is_already_steady():
     np.testing.assert_allclose(solver.sensitivities([4, 4], [1, 1])[1], [[0.25, -0.25]] * 2, rtol=1e-4)
 
 
+def test_the_time_of_a_switch_can_be_overridden_while_settling():
+    model = small_model({"x": "1 + step(t - T) - x"}, {"T": -1})
+    solver = solver_at(model, [], [0, 1], Conditions(equilibrate={"T": sympy.Integer(99)}))
+    np.testing.assert_allclose(solver.solve([[]])[0][0], [1, 2 - np.exp(-1)], rtol=1e-6)
+
+
 def test_a_model_that_never_settles_fails_by_name():
     solver = solver_at(small_model({"x": "1 - k * x"}, {"k": 1}), ["k"], [1], Conditions(equilibrate={}))
     values, status = solver.solve([[0], [1e-4]])

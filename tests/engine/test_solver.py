@@ -4,11 +4,19 @@ import sympy
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
-from identiflow.engine.failures import BLEW_UP, TOO_MANY_STEPS
+from identiflow.engine.equations import Equations
+from identiflow.engine.failures import BLEW_UP, CHATTERED, REMEDIES, TOO_MANY_STEPS
+from identiflow.engine.frame import Frame
+from identiflow.engine.machine_code import compile_routines
+from identiflow.engine.memory import element, position
+from identiflow.engine.method import interpolated
+from identiflow.engine.rodas import rodas
+from identiflow.engine.routines import Block, Routine
 from identiflow.engine.solver import Request, Solver
+from identiflow.engine.tsit5 import tsit5
 from identiflow.model.build import build_model, bundled_models, load_model
 from identiflow.model.conditions import Conditions
-from identiflow.model.expressions import TIME
+from identiflow.model.expressions import TIME, parse_expression
 from identiflow.model.model import Observable
 
 
@@ -57,12 +65,133 @@ def test_states_agree_with_radau_and_sensitivities_with_differences(name):
     np.testing.assert_allclose(slopes / size, central_differences(solver, point, scales) / size, atol=2e-6)
 
 
-def test_a_stiff_problem_needs_few_steps():
+def clock_of(solver, name):
+    return solver.batch.read(getattr(solver.batch.frame.clock, name))
+
+
+@pytest.mark.parametrize("method", [tsit5, rodas])
+def test_each_method_and_its_interpolant_have_their_order(method):
+    """One step of x' = cos(t)·x², whose solution is 1/(2 − sin t). A local error has one order more."""
+    solver = solver_of({"x": "a * cos(t) * x^2"}, {}, {"a": 1}, {"prevalence": "x"}, [1])
+    frame = Frame(solver.system, blocks=0, width=1)
+    equations, clock = Equations(frame), frame.clock
+    attempt = method(equations)
+    results, shares = frame.memory.region(5), np.array([0.2, 0.5, 0.8])
+    found = [
+        attempt.new_state.values[0],
+        attempt.error(element(0)),
+        *(interpolated(frame, float(s))[0] for s in shares),
+    ]
+    parts = [*equations.evaluate_now(frame.first_rates), *attempt.parts]
+    parts.append(Block(dict(zip(results.values, found, strict=True))))
+    code = compile_routines([Routine("one_step", [equations.prepare, *parts])], width=1)
+
+    def errors(h, start=0.7):
+        rows = np.zeros(frame.memory.rows)
+        given = {clock.now: start, clock.before: start, clock.after: start + h, clock.length: h}
+        given |= {clock.per_length: 1 / h, frame.variables[0]: 1, frame.x.values[0]: 1 / (2 - np.sin(start))}
+        rows[[position(row) for row in given]] = list(given.values())
+        code.run("one_step", rows, np.zeros(attempt.memory.rows))
+        exact = [1 / (2 - np.sin(start + h)), 0, *(1 / (2 - np.sin(start + shares * h)))]
+        at_end, estimate, *within = np.abs(rows[results.first :][:5] - exact)
+        return np.array([at_end, estimate, max(within)])
+
+    np.testing.assert_allclose(np.log2(errors(0.04) / errors(0.02)), [6, 5, 5], atol=0.4)
+
+
+def test_only_the_stiff_points_of_a_batch_turn_implicit():
     """Prothero and Robinson's x' = −k(x − sin t) + cos t has x = sin t."""
     times = np.arange(1, 11)
     solver = solver_of({"x": "-k * (x - sin(t)) + cos(t)"}, {}, {"k": 1}, {"prevalence": "x"}, times)
-    np.testing.assert_allclose(solver.solve([1e7])[0][0], np.sin(times), atol=1e-6)
-    assert solver.batch.read(solver.batch.frame.clock.steps)[0] < 500  # an explicit method would need 3e7
+    np.testing.assert_allclose(solver.solve([[1e7], [0.5], [1e3]])[0], [np.sin(times)] * 3, atol=1e-6)
+    assert list(clock_of(solver, "stiff")[:3]) == [1, 0, 1]
+    assert clock_of(solver, "steps").max() < 500  # an explicit method would need 3e7
+
+
+def test_an_interrupt_while_the_implicit_method_compiles_is_raised(monkeypatch):
+    def interrupted(_):
+        raise KeyboardInterrupt
+
+    solver = solver_of({"x": "-k * (x - t)"}, {}, {"k": 1}, {"prevalence": "x"}, [1])
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("identiflow.engine.program.rodas", interrupted)
+        solver.solve([1e6])
+    np.testing.assert_allclose(solver.solve([1e6])[0], 1 - 1e-6, rtol=1e-7)
+
+
+def test_predictions_are_smooth_across_the_change_of_method():
+    """x = (k·e^(−t) − e^(−kt))/(k − 1) stays within the tolerance, so it cannot jump by more."""
+    times, rates = np.arange(1.0, 11), np.geomspace(2, 1e4, 400)[:, np.newaxis]
+    solver = solver_of(
+        {"x": "k * (z - x)", "z": "-z"}, {"x": 1, "z": 1}, {"k": 1}, {"prevalence": "x"}, times
+    )
+    exact = (rates * np.exp(-times) - np.exp(-rates * times)) / (rates - 1)
+    np.testing.assert_allclose(solver.solve(rates)[0], exact, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "seeding",
+    ["pulse(5, 6)", "exp(-(t - 30)^2)", "max(0, 1 - (t - 8)^2)", "step(sin(t / 3) - 0.9) * step(20 - t)"],
+)
+def test_accuracy_does_not_depend_on_the_units_of_any_state(seeding):
+    """An outbreak among 1.4e9 that begins with about one case. `a` and `b` are the units of s and of i."""
+    times, force = np.arange(42.0, 141, 14), sympy.lambdify(TIME, parse_expression(seeding, {"t": TIME}))
+    equations = {"s": "-0.5 * s * i * b / 1.4e9", "i": f"(0.5 * s * a / 1.4e9 - 0.25) * i + {seeding} / b"}
+    solver = solver_of(equations, {"s": "1.4e9 / a"}, {"a": 1, "b": 1}, {"prevalence": "b * i"}, times)
+
+    def rates(t, x):
+        return [-0.5 * x[0] * x[1] / 1.4e9, (0.5 * x[0] / 1.4e9 - 0.25) * x[1] + force(t)]
+
+    exact = solve_ivp(rates, (0, 140), [1.4e9, 0], "DOP853", times, rtol=1e-11, atol=1e-11, max_step=0.4).y[1]
+    units = [[1, 1], [1.4e9, 1.4e9], [1, 1e20], [1e15, 1e-6]]
+    np.testing.assert_allclose(
+        solver.solve(units)[0], [exact] * 4, rtol=1e-5 if "max" in seeding else 2e-6
+    )  # a kink
+
+
+def test_a_state_that_all_but_dies_out_comes_back_at_the_right_size():
+    solver = solver_of({"x": "k * (t - 10) * x"}, {"x": 1}, {"k": 1}, {"prevalence": "x"}, [20])
+    np.testing.assert_allclose(solver.solve([[0.3], [1]])[0], 1, rtol=1e-3)  # from 3e-7, and from 2e-22
+
+
+def test_a_state_slides_along_a_threshold():
+    """x = t until it reaches c. There it is held from both sides, until the push up fades at t = 6."""
+    equation = {"x": "(1 - step(x - c)) * min(1, 6 - t) - 2 * step(x - c)"}
+    solver = solver_of(equation, {}, {"c": 1}, {"prevalence": "x"}, [1, 3, 5.5, 8])
+    values, slopes = solver.sensitivities([2.5], [1])
+    np.testing.assert_allclose(values, [1, 2.5, 2.5, 0.5], atol=2e-5)
+    np.testing.assert_allclose(slopes[:, 0], [0, 1, 1, 1], atol=1e-3)
+
+
+def test_a_lockdown_that_holds_prevalence_at_a_threshold_is_solved_over_wide_ranges():
+    """While I rests on the threshold, infections balance recoveries."""
+    infection = "beta * (1 - cut * step(I - limit)) * S * I / 1e5"
+    equations, names = (
+        {"S": f"-{infection}", "I": f"{infection} - I / 4"},
+        dict.fromkeys(["beta", "cut", "limit"], 1),
+    )
+    solver = solver_of(equations, {"S": 99990, "I": 10}, names, {"incidence": infection}, np.arange(1, 101))
+    np.testing.assert_allclose(solver.solve([0.5, 0.9, 500])[0][0, 30:], 500 / 4, rtol=1e-5)
+    points = np.exp(
+        np.random.default_rng(0).uniform(np.log([0.3, 0.3, 100]), np.log([3, 0.95, 5e3]), (400, 3))
+    )
+    for rtol in (1e-5, 1e-7, 1e-9):
+        assert not solver.solve(points, rtol)[1].any()
+
+
+def test_a_stock_that_is_drawn_on_while_it_lasts_stays_empty():
+    solver = solver_of(
+        {"x": "1 - v * step(x)"}, {"x": 4}, {"v": 1}, {"cumulative": "v * step(x)"}, [1, 3, 50]
+    )
+    np.testing.assert_allclose(solver.solve([3.0])[0][0], [3, 7, 54], rtol=1e-6)
+
+
+def test_a_threshold_that_cannot_be_followed_fails_by_name():
+    """A relay with inertia switches ever faster as it closes in, as in Fuller's problem."""
+    equations = {"x": "v", "v": "1 - 2 * step(x) - k * v"}
+    (status,) = solver_of(equations, {"x": 1}, {"k": 1}, {"prevalence": "x"}, [1e5]).solve([1e-3])[1]
+    assert status == CHATTERED
+    assert "tanh" in REMEDIES[status]
 
 
 @pytest.mark.parametrize(
@@ -151,7 +280,7 @@ def test_the_step_budget_ends_a_solve():
     assert list(solver.solve([[1.0], [1e4]])[1]) == [0, TOO_MANY_STEPS]
 
 
-def test_a_large_dense_model_agrees_with_the_matrix_exponential():
+def test_a_large_dense_model_agrees_with_the_matrix_exponential(monkeypatch):
     rng, n = np.random.default_rng(0), 30
     mixing, times = rng.random((n, n)).round(2) / n, [1.0, 2.0]
     rates = [f"r{i % 10}" for i in range(n)]
@@ -168,6 +297,9 @@ def test_a_large_dense_model_agrees_with_the_matrix_exponential():
     np.testing.assert_allclose(
         slopes.T, [exact(point + 1e-20j * e).imag / 1e-20 for e in np.eye(10)], atol=1e-8
     )
+    in_a_batch = solver.solve([point, point])[0][0]
+    monkeypatch.setattr("identiflow.engine.solver._LONE_SOLVES", 0)
+    np.testing.assert_array_equal(solver.solve(point)[0][0], in_a_batch)
 
 
 @pytest.mark.parametrize(
@@ -176,6 +308,8 @@ def test_a_large_dense_model_agrees_with_the_matrix_exponential():
         ("step(sin(2 * pi * t / 365) - 0.99)", 3 * 365 * np.arccos(0.99) / np.pi),
         ("max(0, 2 - (t - 700)^2 / 2)", 16 / 3),
         ("exp(-(t - 700)^2)", np.sqrt(np.pi)),
+        ("(tanh(9 * (t - 700)) - tanh(9 * (t - 702)))", 4),
+        ("1 / (1 + (t - 700)^20)", np.pi / 10 / np.sin(np.pi / 20)),
     ],
 )
 def test_short_bursts_of_any_shape_are_not_stepped_over(forcing, area):

@@ -149,6 +149,8 @@ def _advance(run: Any) -> None:
                 return
             if not run.implicit_step:
                 _do(run, run.compile_implicit)
+            if not run.implicit_step:  # it was interrupted, and the caller will raise that
+                return
         while True:
             call(run.step if explicit else run.implicit_step, (run.frame, run.implicit_memory))
             attempts += 1

@@ -16,12 +16,14 @@ from identiflow.engine.graph import (
     jacobian,
     loads_in,
     maximum,
+    replaced,
     total,
     translate,
     where,
 )
-from identiflow.engine.llvm_text import Block, Part, Routine
-from identiflow.engine.memory import element
+from identiflow.engine.memory import Region, element
+from identiflow.engine.mixing import find_mixings
+from identiflow.engine.routines import SUMS_AT_ONCE, Block, Call, MatrixProduct, Part, Routine
 from identiflow.model.expressions import TIME
 
 _RAMP = 30  # the width of a threshold for the implicit method, in tolerances
@@ -49,12 +51,13 @@ class Equations:
         bindings = self._bindings(time, frame.y.values)
         for step in system.thresholds:
             bindings[step] = self._ramp(*translate(step.args[:1], bindings))
+        self.ramps = [bindings[step] for step in system.thresholds]
         rates = [
             rate if state.name in system.model.equations else where(self._settling, 0.0, rate)
             for state, rate in zip(system.states, translate(system.rates, bindings), strict=True)
         ]
         self.rates = self.with_coefficients(rates)
-        self._uses_time = clock.time in loads_in(self.rates)
+        self.uses_time = clock.time in loads_in(self.rates)
 
     def trace(self, formulas: Iterable[sympy.Expr], time: Value, state: Sequence[Value] = ()) -> list[Value]:
         """Other formulas at a time and a state, of which the first elements may be enough."""
@@ -76,29 +79,38 @@ class Equations:
         """Computes the coefficients. It must be asked for after the last `with_coefficients`."""
         return Routine("prepare", self.frame.memory.assign({row: v for v, row in self._coefficients.items()}))
 
-    @cached_property
-    def evaluate(self) -> Routine:
-        """Writes the rates into `frame.f`."""
-        return Routine(
-            "rates", self.frame.memory.assign(dict(zip(self.frame.f.values, self.rates, strict=False)))
-        )
+    def evaluate(self, target: Region, inline: bool = False) -> Sequence[Part]:
+        """Code that writes the rates into a region. With `inline`, a small model is written out in place."""
+        if inline and len(ancestors(self.rates)) <= _MOST_INLINED:
+            return self.frame.memory.assign(dict(zip(target.values, self.rates, strict=False)))
+        return [Call(self._routine, target.first)]
 
     @cached_property
-    def evaluate_inline(self) -> Sequence[Part]:
-        """The same for the stages of a step, where a small model is worth writing out."""
-        return self.evaluate.parts if len(ancestors(self.rates)) <= _MOST_INLINED else [self.evaluate]
+    def _routine(self) -> Routine:
+        """Writes the rates into its second array: first the terms of any matrix products, then the rest."""
+        memory, sums, parts = self.frame.memory, {}, list[Part]()
+        for mixing in find_mixings(self.rates):
+            terms = memory.region(len(mixing.terms), tangents=True)
+            results = memory.region(len(mixing.sums) + SUMS_AT_ONCE, tangents=True)
+            parts += memory.assign(dict(zip(terms.values, mixing.terms, strict=True)))
+            parts.append(MatrixProduct(mixing.weights, terms.first, results.first, terms.stride))
+            sums |= dict(zip(mixing.sums, results.values, strict=False))
+        other = memory.beside("other")
+        target = [other.row(tangents=True) for _ in self.rates]
+        parts += other.assign(dict(zip(target, replaced(self.rates, sums), strict=True)), scratch=memory)
+        return Routine("rates", parts)
 
-    def evaluate_now(self) -> list[Part]:
-        """Writes the rates at the present time and state into `frame.f`."""
+    def evaluate_now(self, target: Region) -> list[Part]:
+        """Code that writes the rates at the present time and state into a region."""
         frame = self.frame
         here = frame.each_row(lambda row: {row(frame.y): row(frame.x)})
-        return [Block({frame.clock.time: frame.clock.now}), here, self.evaluate]
+        return [Block({frame.clock.time: frame.clock.now}), here, *self.evaluate(target)]
 
     def at_share(self, share: float) -> list[Part]:
         """Sets the time of the rates to a share of the step."""
         clock = self.frame.clock
         time = clock.after if share == 1 else clock.before + share * clock.length
-        return [Block({clock.time: time})] if self._uses_time else []
+        return [Block({clock.time: time})] if self.uses_time else []
 
     def _bindings(self, time: Value, state: Sequence[Value]) -> dict[sympy.Expr, Value]:
         frame, system = self.frame, self.frame.system

@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 
-from identiflow.engine.graph import Value, maximum, minimum
-from identiflow.engine.llvm_text import MOST_UNROLLED, ROWS_AT_ONCE, Block
+from identiflow.engine.graph import Value
 from identiflow.engine.memory import Assignments, Memory, Row
+from identiflow.engine.routines import MOST_UNROLLED, ROWS_AT_ONCE, Block
 from identiflow.engine.system import System
 
 TINY, HUGE = 1e-280, 1e100
-DEPTH = 1e-8  # a state keeps its full relative accuracy down to this share of its peak
-_DEEPEST = 1e-25
+DEPTH = 1e-7  # a state keeps its full relative accuracy down to this share of its peak
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,8 @@ class Frame:
     """The layout for a system, with `width` lanes and `blocks` of tangents.
 
     `x` is the state, and `f` the rates at a point `y`. A state's `peak` is its greatest size so far, and its
-    `floor` stands in for its size while it is leaving zero.
+    `floor` stands in for its size while it is leaving zero. Its error is measured against its size plus
+    a `cushion`, which follows from those two.
     `dense` holds the last step's interpolant of the observed states, by power of the share θ of the step.
     `segment` holds the inputs between two knots: the next knot, the last one, and each value and slope.
     """
@@ -76,9 +76,12 @@ class Frame:
         self.variables = [self.memory.row(tangents=i < variables.seeded) for i in range(len(variables.names))]
         self.passed = region(len(system.switches) + len(system.events)).values  # flags, switches first
         self.initial_time = self.memory.row(tangents=True)
-        self.size, self.observed = self._padded(len(system.states)), self._padded(system.observed)
+        self.size, self.observed = (
+            self._padded(range(n)).stop for n in (len(system.states), system.observed)
+        )
+        self.coupled = self._padded(system.coupled)
         self.x, self.y, self.f, self.first_rates = (region(self.size, tangents=True) for _ in range(4))
-        self.floor, self.peak, self.ratios = (region(self.size) for _ in range(3))
+        self.floor, self.peak, self.cushion, self.ratios = (region(self.size) for _ in range(4))
         self.dense = [region(self.observed, tangents=True) for _ in range(5)]
         self.unreported = region(system.summed, tangents=True)  # of each integral, from before this step
 
@@ -87,27 +90,20 @@ class Frame:
         """Scratch rows, one for each state, in which a loop leaves numbers of which the largest is wanted."""
         return self.ratios.values[: len(self.system.states)]
 
-    def reference_size(self, row: Row, size: Value) -> Value:
-        """What the error of a state of this size is measured against, in the state's own units.
-
-        That is the size itself, but for a state that has not outgrown its floor, or has fallen far below its
-        peak. The latter keeps about three digits, so that it stays positive and can grow again.
-        """
-        peak = row(self.peak)
-        fallen = minimum(DEPTH * peak, self.clock.slack * size + _DEEPEST * peak)
-        return size + (maximum(row(self.floor) - 0.1 * peak, TINY) + fallen)
-
     def negligible(self, row: Row) -> Value:
         """A size below which a state is as good as zero."""
         return row(self.floor) + DEPTH * row(self.peak) + TINY
 
     def each_row(self, formula: Callable[[Row], Assignments]) -> Block:
         """A loop over all states and their tangents."""
-        return self.memory.each_row(self.size, formula)
+        return self.memory.each_row(range(self.size), formula)
 
     def each_state(self, formula: Callable[[Row], Assignments]) -> Block:
         """A loop over all states, without their tangents."""
-        return self.memory.each_state(self.size, formula)
+        return self.memory.each_state(range(self.size), formula)
 
-    def _padded(self, size: int) -> int:
-        return size + -size % ROWS_AT_ONCE if self.width == 1 and size > MOST_UNROLLED else size
+    def _padded(self, states: range) -> range:
+        """With a single lane, a long loop must fill whole vectors."""
+        if self.width > 1 or len(self.system.states) <= MOST_UNROLLED:
+            return states
+        return range(states.start - states.start % ROWS_AT_ONCE, states.stop + -states.stop % ROWS_AT_ONCE)

@@ -226,6 +226,15 @@ def hoist(
     return list(map(visit, values))
 
 
+def replaced(values: Sequence[Value], replacements: Mapping[Node, Value]) -> list[Value]:
+    """The same values, with some of their nodes replaced by other nodes."""
+    rebuilt: dict[Any, Value] = dict(replacements)
+    for node in ancestors(values):
+        if node not in rebuilt and any(argument in rebuilt for argument in node.arguments):
+            rebuilt[node] = node.graph.node(node.operation, *(rebuilt.get(a, a) for a in node.arguments))
+    return [rebuilt.get(value, value) for value in values]
+
+
 def evaluate(values: Sequence[Value], inputs: Mapping[Value, Any]) -> list[Any]:
     """Compute the values with NumPy, from inputs that are numbers or arrays."""
     known = dict(inputs)

@@ -6,53 +6,26 @@ Multiply-adds are fused here and not by LLVM, so a lane's result is the same to 
 
 import struct
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TypeAlias
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from identiflow.engine.graph import Node, Value, ancestors
+import numpy as np
 
-ROWS_AT_ONCE = 4  # with a single lane, loops fill their vectors with neighbouring rows instead
-MOST_UNROLLED = 12  # or are written out, up to this many rows
+from identiflow.engine.graph import Node, Value
+from identiflow.engine.routines import (
+    MOST_UNROLLED,
+    ROWS_AT_ONCE,
+    SUMS_AT_ONCE,
+    Block,
+    Call,
+    MatrixProduct,
+    Place,
+    Routine,
+)
 
 # LLVM's time grows faster than the length of a basic block, so long ones are cut into several.
 _BLOCK_LENGTH = 200
-
-Place: TypeAlias = tuple[str, int, int]  # an array, a row, and how far that moves with each repeat
-Part: TypeAlias = "Block | Routine"
-
-
-@dataclass(frozen=True)
-class Block:
-    """Assignments to rows, which are given as their "load" nodes. All read the values from before the block.
-
-    With `repeats` it is a loop. Each time, a row moves on by the stride in its node, or else by `stride`.
-    """
-
-    assignments: Mapping[Value, Value]
-    repeats: int = 1
-    stride: int = 0
-
-    @cached_property
-    def nodes(self) -> list[Node]:
-        """The operations and inputs that the assignments need, each after its arguments."""
-        return ancestors(self.assignments.values())
-
-    def place(self, row: Value) -> Place:
-        """Where a row is in the first repeat, and how it moves."""
-        assert isinstance(row, Node) and row.operation == "load"
-        array, position, stride, *_ = (*row.arguments, self.stride)
-        return array, position, stride
-
-
-@dataclass(frozen=True)
-class Routine:
-    """A function of arrays, which runs blocks and calls other routines of the same arrays, in order."""
-
-    name: str
-    parts: Sequence[Part]
-    arrays: tuple[str, ...] = ("frame", "other")
+_MOST_UNROLLED_LANES, _MOST_UNROLLED_NODES = 40, 600
 
 
 def module_text(routines: Sequence[Routine], width: int) -> str:
@@ -62,7 +35,8 @@ def module_text(routines: Sequence[Routine], width: int) -> str:
         if (routine := pending.pop()).name not in written:
             written.add(routine.name)
             writer.define(routine)
-            pending.extend(part for part in routine.parts if isinstance(part, Routine))
+            pending += [part for part in routine.parts if isinstance(part, Routine)]
+            pending += [part.routine for part in routine.parts if isinstance(part, Call)]
     return "\n".join([*sorted(writer.declarations), *writer.lines])
 
 
@@ -83,7 +57,13 @@ class _Writer:
             if isinstance(part, Routine):
                 self.lines.append(f"call void @{part.name}({arguments})")
                 self._just_stored = {}
-            elif part.repeats > (MOST_UNROLLED if self._width == 1 else 1):
+            elif isinstance(part, Call):
+                other = self._address(("frame", part.row, 0))
+                self.lines.append(f"call void @{part.routine.name}(ptr %frame, ptr {other})")
+                self._just_stored = {}
+            elif isinstance(part, MatrixProduct):
+                self._multiply(part)
+            elif self._is_loop(part):
                 self._loop(part)
             elif part.assignments:
                 stored: dict[Place, str] = {}
@@ -93,23 +73,72 @@ class _Writer:
                 self._just_stored = stored
         self.lines += ["ret void", "}"]
 
+    def _is_loop(self, block: Block) -> bool:
+        """Short loops are written out, as long as that fits the processor's cache of decoded instructions."""
+        if block.repeats > min(MOST_UNROLLED, _MOST_UNROLLED_LANES // self._width):
+            return True
+        return block.repeats > 1 and block.repeats * len(block.nodes) > _MOST_UNROLLED_NODES
+
     def _loop(self, block: Block) -> None:
         reads = [block.place(node)[2] for node in block.nodes if node.operation == "load"]
         in_step = max(reads, default=0) <= 1 and all(block.place(row)[2] == 1 for row in block.assignments)
         rows = ROWS_AT_ONCE if self._width == 1 and in_step and block.repeats % ROWS_AT_ONCE == 0 else 1
-        loop = f"loop{len(self.lines)}"
-        self._size, self._counter, self._just_stored = self._width * rows, f"%{loop}.done", {}
+        self._size = self._width * rows
+        with self._counting(block.repeats, rows) as self._counter:
+            self._block(block, None)
+        self._size = self._width
+
+    @contextmanager
+    def _counting(self, end: int, step: int = 1, carried: Sequence[str] = ()) -> Iterator[str]:
+        """Writes a loop around its body. Each `carried` name is 0 at first, and then its `.next`."""
+        loop, self._just_stored = f"loop{len(self.lines)}", {}
         self.lines += [f"br label %{loop}.before", f"{loop}.before:", f"br label %{loop}", f"{loop}:"]
-        self.lines.append(f"%{loop}.done = phi i64 [0, %{loop}.before], [%{loop}.next, %{loop}.end]")
-        self._block(block, None)
+        for name, kind in [(f"%{loop}.count", "i64"), *((name, self._type) for name in carried)]:
+            self.lines.append(
+                f"{name} = phi {kind} [zeroinitializer, %{loop}.before], [{name}.next, %{loop}.end]"
+            )
+        yield f"%{loop}.count"
         self.lines += [
             f"br label %{loop}.end",
             f"{loop}.end:",
-            f"%{loop}.next = add i64 %{loop}.done, {rows}",
+            f"%{loop}.count.next = add i64 %{loop}.count, {step}",
         ]
-        more = self._emit(f"icmp ult i64 %{loop}.next, {block.repeats}")
+        more = self._emit(f"icmp ult i64 %{loop}.count.next, {end}")
         self.lines += [f"br i1 {more}, label %{loop}, label %{loop}.after", f"{loop}.after:"]
-        self._size = self._width
+
+    def _multiply(self, product: MatrixProduct) -> None:
+        """Several sums grow side by side in registers, each by its terms in order."""
+        width, parts, (count, terms) = self._width, product.parts, product.weights.shape
+        height = count + -count % SUMS_AT_ONCE
+        table, name = np.pad(product.weights, ((0, height - count), (0, 0))).T, f"@weights{len(self.lines)}"
+        entries = ", ".join(f"double {_hexadecimal(weight)}" for weight in table.flat)
+        self.declarations.add(f"{name} = private constant [{table.size} x double] [{entries}], align 64")
+        rows = SUMS_AT_ONCE if width == 1 else 1  # in one vector
+        group = (
+            SUMS_AT_ONCE * (1 if width > 1 or height % (2 * SUMS_AT_ONCE) else 2) // (2 if width > 4 else 1)
+        )
+        self._size, sums = width * rows, [f"%sum{len(self.lines)}.{i}" for i in range(group // rows)]
+
+        def at(base: str, offset: int, *moves: tuple[str, int]) -> str:
+            for counter, stride in moves:
+                base = self._emit(f"getelementptr [{stride} x double], ptr {base}, i64 {counter}")
+            return self._emit(f"getelementptr double, ptr {base}, i64 {offset}")
+
+        with self._counting(parts) as part, self._counting(height, group) as first:
+            with self._counting(terms, carried=sums) as j:
+                term = self._read(
+                    at("%frame", product.terms * width, (part, width), (j, parts * width)), width
+                )
+                for i, total in enumerate(sums):
+                    weight = self._read(at(name, i * rows, (first, 1), (j, height)), rows)
+                    added = self._operation("fmuladd", [weight, term, total])
+                    self.lines.append(f"{total}.next = bitcast {self._type} {added} to {self._type}")
+            for i, total in enumerate(sums):
+                row = at(
+                    "%frame", (product.sums + i * rows * parts) * width, (part, width), (first, parts * width)
+                )
+                self.lines.append(f"store {self._type} {total}.next, ptr {row}, align 8")
+        self._size = width
 
     def _block(self, block: Block, repeat: int | None) -> dict[Place, str]:
         """Inputs are loaded anew for each use, and outputs stored at once, so neither holds a register."""
@@ -198,9 +227,13 @@ class _Writer:
         return self._emit(f"call {result} {name}({', '.join(f'{self._type} {each}' for each in operands)})")
 
     def _load(self, place: Place) -> str:
-        if self._size > self._width and not place[2]:
-            return self._splat(self._emit(f"load double, ptr {self._address(place)}, align 8"))
-        return self._emit(f"load {self._type}, ptr {self._address(place)}, align 8")
+        return self._read(self._address(place), self._size if place[2] else self._width)
+
+    def _read(self, address: str, count: int) -> str:
+        """A vector from `count` doubles, which is either all of its elements or one for them all."""
+        if count < self._size:
+            return self._splat(self._emit(f"load double, ptr {address}, align 8"))
+        return self._emit(f"load {self._type}, ptr {address}, align 8")
 
     def _address(self, place: Place) -> str:
         array, position, stride = place
@@ -219,7 +252,7 @@ class _Writer:
         )
 
     def _constant(self, number: float) -> str:
-        return self._each(f"0x{struct.pack('>d', number).hex().upper()}", "double")
+        return self._each(_hexadecimal(number), "double")
 
     def _each(self, literal: object, element: str) -> str:
         return f"splat ({element} {literal})" if self._size > 1 else str(literal)
@@ -235,6 +268,10 @@ class _Writer:
         name = f"%v{len(self.lines)}"
         self.lines.append(f"{name} = {instruction}")
         return name
+
+
+def _hexadecimal(number: float) -> str:
+    return f"0x{struct.pack('>d', number).hex().upper()}"
 
 
 def _instructions(block: Block) -> list[tuple[Node, str, Sequence[Value]]]:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from identiflow.engine import LANES
 from identiflow.engine.cache import digest, host_processor, read_cached, write_cached
 from identiflow.engine.graph import Graph, Value
-from identiflow.engine.llvm_text import Block, Routine, module_text
+from identiflow.engine.llvm_text import module_text
+from identiflow.engine.routines import Block, Routine
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from identiflow.engine.graph import Graph, Node, Value, hoist, loads_in, tangents
-from identiflow.engine.llvm_text import Block, Part
+from identiflow.engine.routines import MOST_UNROLLED, ROWS_AT_ONCE, Block, Part
 
 Assignments: TypeAlias = Mapping[Value, Value]
 Row: TypeAlias = Callable[["Region"], Value]  # within a loop, the current row of any region
@@ -52,6 +52,10 @@ class Memory:
 
     def region(self, size: int, tangents: bool = False) -> Region:
         """New rows for a vector, and perhaps for its tangents."""
+        if (
+            size > MOST_UNROLLED
+        ):  # aligned, and staggered so that regions do not compete for a line of the cache
+            self.rows += ROWS_AT_ONCE + -self.rows % ROWS_AT_ONCE
         region = Region(self.graph, self.array, self.rows, size, 1 + self.blocks * tangents)
         self.rows += size * region.stride
         if region.stride > 1:
@@ -100,16 +104,20 @@ class Memory:
             Block(dict(zip(each_block, slopes, strict=True)), self.blocks),
         ]
 
-    def each_row(self, size: int, formula: Callable[[Row], Assignments]) -> Block:
-        """A loop over the first elements of some regions and over their tangents, for a linear formula."""
-        return Block(formula(lambda region: region.moving(1)), size * (1 + self.blocks))
+    def each_row(self, elements: range, formula: Callable[[Row], Assignments]) -> Block:
+        """A loop over some elements of regions and over their tangents, for a linear formula."""
+        rows = formula(lambda region: region.moving(1, elements.start * region.stride))
+        return Block(rows, len(elements) * (1 + self.blocks))
 
-    def each_state(self, size: int, formula: Callable[[Row], Assignments]) -> Block:
-        """A loop over the first elements of some regions, which passes over their tangents."""
-        return Block(formula(lambda region: region.moving(region.stride)), size)
+    def each_state(self, elements: range, formula: Callable[[Row], Assignments]) -> Block:
+        """A loop over some elements of regions, which passes over their tangents."""
+        return Block(
+            formula(lambda region: region.moving(region.stride, elements.start * region.stride)),
+            len(elements),
+        )
 
     def tangent_rows(self) -> list[Row]:
-        """Within `each_state`, the current element's tangents in each block."""
+        """Within `each_state` from the first element on, the current element's tangents in each block."""
 
         def in_block(block: int) -> Row:
             return lambda region: region.moving(region.stride, 1 + block)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from identiflow.engine.frame import Frame
 from identiflow.engine.graph import Value, total
-from identiflow.engine.llvm_text import Block, Part
 from identiflow.engine.memory import Memory, Region, Row
+from identiflow.engine.routines import Block, Part
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def dense_output(frame: Frame, coefficients: Callable[[Row], Sequence[Value]]) -
     def store(row: Row) -> dict[Value, Value]:
         return dict(zip(map(row, frame.dense), [row(frame.x), *coefficients(row)], strict=True))
 
-    return frame.memory.each_row(frame.observed, store)
+    return frame.memory.each_row(range(frame.observed), store)
 
 
 def interpolated(frame: Frame, share: Value) -> list[Value]:

@@ -3,9 +3,9 @@
 from identiflow.engine.equations import Equations
 from identiflow.engine.frame import Frame
 from identiflow.engine.graph import Value, choose
-from identiflow.engine.llvm_text import Block, Part, Routine
 from identiflow.engine.method import dense_output, interpolated
 from identiflow.engine.peaks import Peaks
+from identiflow.engine.routines import Block, Part, Routine
 from identiflow.engine.system import PEAKS
 
 

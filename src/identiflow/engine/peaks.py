@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from identiflow.engine.equations import Equations
 from identiflow.engine.graph import Value, absolute, at_least, choose, maximum, tangents, where
-from identiflow.engine.llvm_text import Block, Part
 from identiflow.engine.method import interpolated
+from identiflow.engine.routines import Block, Part
 from identiflow.engine.system import PEAKS
 
 _BISECTIONS = 40

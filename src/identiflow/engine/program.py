@@ -1,8 +1,5 @@
 """A system compiled for one width of vector, with the memory and the records that the driver works on."""
 
-import ctypes
-import os
-import traceback
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from identiflow.engine import stepping
+from identiflow.engine.callbacks import Callback
 from identiflow.engine.driver import CLOCK_ROWS, ROUTINES, RUN
 from identiflow.engine.equations import Equations
 from identiflow.engine.frame import Frame
@@ -75,7 +73,7 @@ class Program:
         outputs = lanes(
             1 + max(len(site.schedule.times) for site in sites), len(system.outputs) * parts, width=width
         )
-        callback = ctypes.CFUNCTYPE(None)(self._compile_implicit)
+        callback = Callback(self._compile_implicit)
         self._kept += [outputs, callback]
         shared = {
             "frame": self._rows.ctypes.data,
@@ -83,7 +81,7 @@ class Program:
             "parts": parts,
             "segment": self._place(frame.segment.values[0]),
             "segment_size": frame.segment.size,
-            "compile_implicit": ctypes.cast(callback, ctypes.c_void_p).value,
+            "compile_implicit": callback.address,
             "next_outputs": self._table(np.zeros(width), np.int64),
             "segments_reached": self._table(np.zeros(width), np.int64),
             "seeded_count": system.variables.seeded,
@@ -141,15 +139,9 @@ class Program:
 
     def _compile_implicit(self) -> None:
         """The driver calls this when a solve first turns out stiff, which most models never do."""
-        try:
-            attempt = rodas(self._equations)
-            code = compile_routines([stepping.step(self.frame, attempt, self._after_step)], self.frame.width)
-            memory = lanes(attempt.memory.rows, width=self.frame.width)
-        except (
-            BaseException
-        ):  # an exception cannot pass through the driver, and no result may come of this solve
-            traceback.print_exc()
-            os._exit(1)
+        attempt = rodas(self._equations)
+        code = compile_routines([stepping.step(self.frame, attempt, self._after_step)], self.frame.width)
+        memory = lanes(attempt.memory.rows, width=self.frame.width)
         self._kept += [code, memory]
         self._runs["implicit_step"], self._runs["implicit_memory"] = code.address("step"), memory.ctypes.data
 

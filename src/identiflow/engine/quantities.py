@@ -10,6 +10,7 @@ import scipy.linalg
 import sympy
 
 from identiflow.engine import LANES
+from identiflow.engine.callbacks import Callback
 from identiflow.engine.graph import Graph, choose, tangents, translate
 from identiflow.engine.jit import Array, lanes
 from identiflow.engine.machine_code import Kernel, compile_kernels
@@ -81,8 +82,8 @@ class PythonQuantity(ABC):
             p, dp = (np.ctypeslib.as_array(pointer, (parameters, LANES)) for pointer in pointers[:2])
             np.ctypeslib.as_array(pointers[2], (2, LANES))[...] = self.evaluate(p.T, dp.T)
 
-        self._callback = ctypes.CFUNCTYPE(None, *[ctypes.POINTER(ctypes.c_double)] * 3)(kernel)
-        self.kernel = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+        self._callback = Callback(kernel, *[ctypes.POINTER(ctypes.c_double)] * 3)
+        self.kernel = self._callback.address
 
     @abstractmethod
     def evaluate(self, points: Array, directions: Array) -> tuple[Array, Array]:

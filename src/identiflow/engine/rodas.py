@@ -13,13 +13,14 @@ from functools import partial
 import numpy as np
 
 from identiflow.engine.equations import Equations
-from identiflow.engine.graph import Value, absolute, jacobian, maximum
-from identiflow.engine.llvm_text import Block, Part, Routine
-from identiflow.engine.memory import Memory, Row
+from identiflow.engine.graph import Value, absolute, choose, jacobian, largest, maximum
+from identiflow.engine.memory import Memory, Region, Row
 from identiflow.engine.method import Attempt, dense_output, weighted
+from identiflow.engine.routines import Block, Part, Routine
 from identiflow.engine.sparse_lu import factorise
 
 _GAMMA = 0.21193756319429014
+
 
 # fmt: off
 _A6 = (-7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256, 0.030198172008377946)
@@ -65,23 +66,22 @@ def rodas(equations: Equations) -> Attempt:
     frame = equations.frame
     memory, clock, x, y = frame.memory.beside("other"), frame.clock, frame.x, frame.y
     *k, latest, side, drift, new = (memory.region(x.size, tangents=True) for _ in range(len(_A) + 4))
-    factor, stage = _linear_algebra(equations, memory, latest.values, side.values, drift.values)
+    factor, stage, bare_stage = _linear_algebra(equations, memory, latest.values, side.values, drift.values)
 
     def stage_rows(i: int, row: Row) -> dict[Value, Value]:
         earlier = [*map(row, k[: i - 1]), row(latest)] if i else []
         # The last stages only add to the point before.
         point = row(y) + row(latest) if _A[i][-1:] == (1.0,) else weighted(_A[i], earlier, row(x))
-        known = weighted(_C[i], earlier) * clock.per_length + _D[i] * row(drift)
+        known = weighted(_C[i], earlier) * clock.per_length + _D[i] * equations.uses_time * row(drift)
         return {row(y): point, row(side): known} | ({row(k[i - 1]): row(latest)} if i else {})
 
-    def midpoint_rows(row: Row) -> dict[Value, Value]:
-        stages, powers = [*map(row, k[:-1]), row(latest)], np.arange(1, 5)
-        return {
-            row(k[-1]): row(latest),
-            row(new): row(y) + row(latest),
-            row(y): weighted(0.5**powers @ _DENSE, stages, row(x)),
-            row(side): weighted(-powers * 0.5 ** (powers - 1) @ _DENSE, stages) * clock.per_length,
-        }
+    def last_rows(row: Row) -> dict[Value, Value]:
+        return {row(k[-1]): row(latest), row(new): row(y) + row(latest)}
+
+    def midpoint(row: Row) -> dict[Value, Value]:
+        stages, powers = list(map(row, k)), np.arange(1, 5)
+        slope = weighted(powers * 0.5 ** (powers - 1) @ _DENSE, stages) * clock.per_length
+        return {row(y): weighted(0.5**powers @ _DENSE, stages, row(x)), row(side): -slope}
 
     def with_defect(row: Row) -> dict[Value, Value]:
         return {row(k[-1]): maximum(absolute(row(k[-1])), absolute(row(latest)))}
@@ -89,18 +89,55 @@ def rodas(equations: Equations) -> Attempt:
     parts = [*equations.at_share(0.0), *factor]
     for i, alpha in enumerate(_ALPHA):
         parts += [*equations.at_share(alpha), frame.each_row(partial(stage_rows, i)), stage]
-    # A step can be accurate at its end and not within, where a fast state follows a slow one. So one more
-    # stage turns the interpolant's defect at the midpoint into an error of the observed states.
-    parts += [*equations.at_share(0.5), frame.each_row(midpoint_rows), stage]
+    parts.append(frame.each_row(last_rows))
     parts.append(dense_output(frame, lambda row: [weighted(each, list(map(row, k))) for each in _DENSE]))
-    parts.append(memory.each_state(frame.system.observed, with_defect))
+    # A step can be accurate at its end and not within, where a fast state follows a slow one. If such a state
+    # may be observed, one more stage turns the interpolant's defect at the midpoint into an error.
+    if exposed := range(frame.system.coupled.start, min(frame.system.observed, frame.system.coupled.stop)):
+        parts += [*equations.at_share(0.5), frame.each_state(midpoint), bare_stage]
+        parts.append(memory.each_state(exposed, with_defect))
+    if equations.ramps:
+        parts = _watching_ramps(equations, memory, parts, k, new)
     return Attempt(parts, new, error=lambda row: row(k[-1]), memory=memory)
+
+
+def _watching_ramps(
+    equations: Equations, memory: Memory, step: list[Part], k: Sequence[Region], new: Region
+) -> list[Part]:
+    """The step, with a further error if it leaves the ramp of a threshold.
+
+    The steep Jacobian on the ramp would hold back both the state and the error estimate for the whole step.
+    So the interpolant's final slope is compared with the rates there.
+    """
+    frame, left = equations.frame, memory.row()
+    on_ramp = [choose(-ramp * (1 - ramp), 0.0, 1.0) for ramp in equations.ramps]
+    began_on = memory.region(len(on_ramp)).values
+
+    def move_to(point: Region) -> Block:
+        return frame.each_state(lambda row: {row(frame.y): row(point)})
+
+    def with_lag(row: Row) -> dict[Value, Value]:
+        lag = frame.clock.length * row(frame.f) - weighted(np.arange(1, 5) @ _DENSE, list(map(row, k)))
+        return {row(k[-1]): maximum(left * absolute(lag), absolute(row(k[-1])))}
+
+    return [
+        *equations.at_share(0.0),
+        move_to(frame.x),
+        Block(dict(zip(began_on, on_ramp, strict=True))),
+        *step,
+        *equations.at_share(1.0),
+        move_to(new),
+        *equations.evaluate(frame.f),
+        Block({left: largest([was * (1 - still) for was, still in zip(began_on, on_ramp, strict=True)])}),
+        frame.each_state(with_lag),
+    ]
 
 
 def _linear_algebra(
     equations: Equations, memory: Memory, k: Sequence[Value], side: Sequence[Value], drift: Sequence[Value]
-) -> tuple[list[Part], Routine]:
-    """The code that factorises I/(γh) − J and sets `drift` to h·∂f/∂t, and the stage that solves for `k`.
+) -> tuple[list[Part], Routine, Routine]:
+    """The code that factorises I/(γh) − J and sets `drift` to h·∂f/∂t, and the stage that solves for `k`,
+    with and without its tangents.
 
     Differentiated, the stage equation keeps its matrix, and gains dJ·k on its right side.
     """
@@ -129,9 +166,11 @@ def _linear_algebra(
     solution, d_right = factors.solve(right), memory.tangents_of(right)
     for (i, j), change in changes.items():
         d_right[i] += kept.get(change, 0.0) * solution[j]
+    values = dict(zip(k, solution, strict=False))
     stage = memory.by_direction(
-        dict(zip(k, solution, strict=False)),
+        values,
         dict(zip(map(memory.tangent, k), factors.solve(d_right), strict=False)),
     )
     at_start: Block = frame.each_row(lambda row: {row(frame.y): row(frame.x)})
-    return [at_start, *factor], Routine("stage", stage)
+    bare = Routine("bare_stage", [Block(values)]) if memory.blocks else Routine("stage", stage)
+    return [at_start, *factor], Routine("stage", stage), bare

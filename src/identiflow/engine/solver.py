@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from identiflow.engine import LANES
+from identiflow.engine.callbacks import Callback, raise_kept
 from identiflow.engine.driver import driver_address
 from identiflow.engine.failures import FAILURES, REMEDIES
 from identiflow.engine.integrator import Integrator, Workspace, integrate_rows
@@ -75,6 +76,7 @@ class Solver:
         program = self.single if len(points) == 1 and self._lone_solves > _LONE_SOLVES else self.batch
         values, status = np.empty((len(points), self.row_count)), np.empty(len(points), np.int64)
         integrate_rows(self._driver, program.address, points, _NO_SCALES, rtol, values, _NO_SLOPES, status)
+        raise_kept()
         return values, status
 
     def sensitivities(self, parameters: Array, scales: Array, rtol: float = RTOL) -> tuple[Array, Array]:
@@ -106,8 +108,8 @@ class Solver:
             work.values[:, 0], work.slopes[:], work.status[0] = self._differentiate(point, work.scales, rtol)
 
         whole = ctypes.c_int64
-        self._callback = ctypes.CFUNCTYPE(None, *[whole] * 5, ctypes.c_double, *[whole] * 3)(drive)
-        return Integrator(ctypes.cast(self._callback, ctypes.c_void_p).value or 0, 0, work)
+        self._callback = Callback(drive, *[whole] * 5, ctypes.c_double, *[whole] * 3)
+        return Integrator(self._callback.address, 0, work)
 
     @cached_property
     def batch(self) -> Program:
@@ -133,6 +135,7 @@ class Solver:
             return self._central_differences(point, scales, rtol, slopes)
         values, status = np.empty((1, self.row_count)), np.empty(1, np.int64)
         integrate_rows(self._driver, self.with_tangents.address, point, scales, rtol, values, slopes, status)
+        raise_kept()
         return values[0], slopes, status[0]
 
     def _central_differences(

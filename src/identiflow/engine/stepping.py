@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from identiflow.engine.equations import Equations
 from identiflow.engine.failures import BLEW_UP, CHATTERED, NO_STEADY_STATE, TOO_MANY_STEPS
-from identiflow.engine.frame import HUGE, TINY, Frame
+from identiflow.engine.frame import DEPTH, HUGE, TINY, Frame
 from identiflow.engine.graph import (
     Value,
     absolute,
@@ -21,15 +21,18 @@ from identiflow.engine.graph import (
     minimum,
     where,
 )
-from identiflow.engine.llvm_text import Block, Part, Routine
 from identiflow.engine.memory import Row
 from identiflow.engine.method import Attempt
+from identiflow.engine.routines import Block, Part, Routine
 from identiflow.engine.sparse_lu import eliminations
 
 _TANGENT_SLACK = 100  # tangents share the states' steps, and shorten them only if they go this far wrong
-_INTEGRAL_DEPTH = 0.01  # nothing depends on an integral, so its errors cannot grow
+_DEEPEST = 1e-25  # of its peak, below which a state is not followed
+
+_INTEGRAL_DEPTH = 0.1  # nothing depends on an integral, so its errors cannot grow
 _RESOLUTION = 1e-13  # of time. An error that amounts to this much mistiming passes, so that any jump does.
 _SAFETY = 0.8
+_WARY_GROWTH, _WARY_SHARE = 1.02, 0.8
 _REACH = 4.0  # either method follows a rate λ with steps near h·λ = _REACH · rtol^(3/16)
 _TOO_FAST = 2.5  # times that reach
 _MARGIN = 2.0  # by which the implicit method must promise to be cheaper
@@ -47,8 +50,11 @@ def step(frame: Frame, attempt: Attempt, then: Sequence[Part]) -> Routine:
         return {row(old): where(clock.accepted, row(new), row(old)) for old, new in moves.items()}
 
     errors = frame.each_state(lambda row: _error_ratio(frame, attempt, row))
-    verdict = Block(_verdict(frame, active))
-    return Routine("step", [*_aim(frame), *attempt.parts, errors, verdict, frame.each_row(adopt), *then])
+    verdict = Block(_verdict(frame, active, explicit))
+    review = [] if explicit else set_cushions(frame, active)  # an explicit step leaves that to `probe`
+    return Routine(
+        "step", [*_aim(frame), *attempt.parts, errors, verdict, frame.each_row(adopt), *review, *then]
+    )
 
 
 def _aim(frame: Frame) -> list[Part]:
@@ -57,17 +63,43 @@ def _aim(frame: Frame) -> list[Part]:
     after = minimum(clock.now + clock.proposal, clock.stop)
     length = maximum(after - clock.now, TINY)
 
-    def raise_floor(row: Row) -> dict[Value, Value]:
-        return {row(frame.floor): maximum(row(frame.floor), _INTEGRAL_DEPTH * absolute(row(x)))}
-
     def set_aside(row: Row) -> dict[Value, Value]:
         return {row(frame.unreported): row(frame.unreported) + row(x), row(x): 0.0}
 
     times = {clock.before: clock.now, clock.after: after, clock.length: length, clock.per_length: 1 / length}
     return [
-        memory.each_state(summed, raise_floor),
-        memory.each_row(summed, set_aside),
+        memory.each_row(range(summed), set_aside),
         Block(times | {clock.blur: _resolution(frame) / length}),
+    ]
+
+
+def set_cushions(frame: Frame, lanes: Value) -> list[Part]:
+    """Code that brings the cushions up to date in the flagged lanes.
+
+    A cushion matters only for a state that has not outgrown its floor, or has fallen far below its peak. The
+    latter keeps a few digits, so that it stays positive and can grow again.
+    """
+    summed, slack = frame.system.summed, frame.clock.slack
+
+    def of_state(row: Row) -> dict[Value, Value]:
+        size = absolute(row(frame.x))
+        peak = maximum(row(frame.peak), size)
+        fallen = minimum(DEPTH * peak, slack * size + _DEEPEST * peak)
+        return updated(row, peak, maximum(row(frame.floor) - 0.1 * peak, TINY) + fallen)
+
+    def of_integral(row: Row) -> dict[Value, Value]:
+        peak = maximum(row(frame.peak), absolute(row(frame.x)))
+        return updated(row, peak, maximum(10 * row(frame.floor), _INTEGRAL_DEPTH * peak) + TINY)
+
+    def updated(row: Row, peak: Value, cushion: Value) -> dict[Value, Value]:
+        return {
+            old: where(lanes, new, old)
+            for old, new in ((row(frame.peak), peak), (row(frame.cushion), cushion))
+        }
+
+    return [
+        frame.memory.each_state(range(summed), of_integral),
+        frame.memory.each_state(range(summed, len(frame.system.states)), of_state),
     ]
 
 
@@ -78,7 +110,7 @@ def _resolution(frame: Frame) -> Value:
 def _error_ratio(frame: Frame, attempt: Attempt, row: Row) -> dict[Value, Value]:
     """One state's error as a share of what is allowed; HUGE if it is not a number."""
     clock, old, new = frame.clock, row(frame.x), row(attempt.new_state)
-    size = frame.reference_size(row, maximum(absolute(old), absolute(new)))
+    size = maximum(absolute(old), absolute(new)) + row(frame.cushion)
     allowed = clock.rtol * size + clock.blur * absolute(new - old)
     ratio = minimum(absolute(attempt.error(row)) / allowed, HUGE)
     # At an exact steady state only the tangents move, and only they can show that a step is too long.
@@ -88,14 +120,16 @@ def _error_ratio(frame: Frame, attempt: Attempt, row: Row) -> dict[Value, Value]
         error = largest([absolute(attempt.error(block)) for block in blocks])
         allowed = (minimum(slack * clock.rtol, 0.1) + clock.blur) * size
         ratio = maximum(error / allowed, ratio)
-    return {row(frame.ratios): ratio, row(frame.peak): maximum(row(frame.peak), absolute(old))}
+    return {row(frame.ratios): ratio}
 
 
-def _verdict(frame: Frame, active: Value) -> dict[Value, Value]:
+def _verdict(frame: Frame, active: Value, explicit: bool) -> dict[Value, Value]:
     clock, error = frame.clock, worst_ratio(frame)
     accepted = choose(1 - error, active, 0.0)
     growth = _SAFETY * apply("rough_growth", error)
-    proposal = clock.length * minimum(maximum(growth, 0.1), 8.0)
+    # An estimate that is only a little smaller may be passing through zero, while the true error is not.
+    wary = minimum(growth, maximum(_WARY_GROWTH, _WARY_SHARE * growth)) if explicit else growth
+    proposal = clock.length * minimum(maximum(wary, 0.1), 8.0)
     # A step that was cut short by a stop says nothing against the longer one.
     proposal = choose(1 - error, maximum(proposal, clock.proposal * minimum(growth, 1.0)), proposal)
     now, steps = where(accepted, clock.after, clock.now), clock.steps + active
@@ -136,7 +170,7 @@ def first_step(frame: Frame) -> Routine:
     clock = frame.clock
 
     def pace(row: Row) -> dict[Value, Value]:
-        size = absolute(row(frame.x)) + 100 * row(frame.floor)
+        size = absolute(row(frame.x)) + 10 * row(frame.floor)
         return {row(frame.ratios): choose(-size, 0.0, absolute(row(frame.first_rates)) / size)}
 
     fastest = maximum(largest(frame.state_ratios), 10 / clock.span)
@@ -150,17 +184,18 @@ def probe(frame: Frame, attempt: Attempt) -> Routine:
     """Hands a lane to the implicit method, for the rest of its solve, once that is the cheaper one.
 
     That is when a fast rate (Hairer and Wanner 1996, section IV.2) keeps the steps far shorter than the
-    solution's own pace calls for, or when they keep failing. It is judged from the lane's own steps alone.
+    solution's own pace calls for, when they keep failing, or when they would use up the budget. It is
+    judged from the lane's own steps alone.
     """
-    clock, differences, n = frame.clock, attempt.differences, len(frame.system.states)
+    clock, differences, coupled = frame.clock, attempt.differences, frame.system.coupled
     assert differences is not None
     measures = [frame.memory.region(frame.size) for _ in range(3)]
 
     def scaled(row: Row) -> dict[Value, Value]:
-        size, parts = frame.reference_size(row, absolute(row(frame.x))), (*differences(row), row(frame.f))
+        size, parts = absolute(row(frame.x)) + row(frame.cushion), (*differences(row), row(frame.f))
         return {row(measure): absolute(part) / size for measure, part in zip(measures, parts, strict=True)}
 
-    apart, pull, pace = (largest(measure.values[frame.system.summed : n]) for measure in measures)
+    apart, pull, pace = (largest(measure.values[coupled.start : coupled.stop]) for measure in measures)
     reach = _REACH / apply("rough_growth", clock.rtol)
     too_fast = 1 - at_least(minimum(_TOO_FAST * reach, 2.0) * apart, clock.length * pull)
     suspicion = (
@@ -168,9 +203,11 @@ def probe(frame: Frame, attempt: Attempt) -> Routine:
         * at_least(reach, _MARGIN * clock.implicit_cost * clock.length * pace)
         * (clock.suspicion + 1)
     )
-    troubled = maximum(at_least(suspicion, 2), at_least(clock.rejections, 100 + 0.1 * clock.steps))
     break_even = clock.implicit_cost * clock.proposal  # the implicit step that would cost the same
     remaining = where(clock.settling, clock.stop, clock.end) - clock.now
+    failing = at_least(clock.rejections, 100 + (0.0 if frame.system.thresholds else 0.1 * clock.steps))
+    doomed = at_least(clock.steps, 500) * at_least(remaining, clock.step_budget * clock.proposal)
+    troubled = largest([at_least(suspicion, 2), failing, doomed])
     room = minimum(minimum(clock.stop - clock.now, _longest(frame)), remaining / _IMPLICIT_STEPS)
     turns = clock.explicit_next * troubled * at_least(room, break_even)
     decision = {
@@ -178,7 +215,14 @@ def probe(frame: Frame, attempt: Attempt) -> Routine:
         clock.stiff: maximum(clock.stiff, turns),
         clock.any_halted: maximum(clock.any_halted, in_any_lane(turns)),
     }
-    return Routine("probe", [frame.each_state(scaled), Block(decision)])
+    return Routine(
+        "probe",
+        [
+            *set_cushions(frame, clock.explicit_next),
+            frame.memory.each_state(frame.coupled, scaled),
+            Block(decision),
+        ],
+    )
 
 
 def implicit_cost(equations: Equations) -> float:

@@ -23,13 +23,14 @@ from identiflow.engine.graph import (
     translate,
     where,
 )
-from identiflow.engine.llvm_text import Block, Part, Routine
 from identiflow.engine.memory import Row
 from identiflow.engine.outputs import hold
 from identiflow.engine.peaks import Peaks
-from identiflow.engine.stepping import in_any_lane, worst_ratio
+from identiflow.engine.routines import Block, Part, Routine
+from identiflow.engine.stepping import in_any_lane, set_cushions, worst_ratio
 
-_EMPTY_DEPTH = 0.01  # the floor of an empty state, as a share of the size that it will soon have
+_EMPTY_DEPTH = 0.1  # the floor of an empty state, as a share of the size that it will soon have
+_TAIL_ERROR, _TAIL_SLACK = 3e-5, 300  # far below its peak, a state may err by this, or by this many rtol
 _SOON = 0.01  # of the span
 _STEADY = 100  # tolerances by which a state may change while the time since the start grows fourfold
 _LONGEST_SETTLING = 1e18  # spans
@@ -42,25 +43,22 @@ class Stops:
         self._equations, self._peaks, self._frame = equations, peaks, equations.frame
         self._clock, self._memory, system = self._frame.clock, self._frame.memory, self._frame.system
         formulas = [*(switch.time for switch in system.switches), *(event.time for event in system.events)]
-        self._mark_formulas = translate(formulas, equations.parameters)
+        self._mark_formulas = equations.trace(formulas, 0.0)
         (self._initial_time,) = translate([system.initial_time], equations.parameters)
         self._marks = self._memory.region(len(formulas), tangents=True).values
         self._guess = self._memory.region(self._frame.size)  # the state, with a size for each empty element
         self._earlier = self._memory.region(self._frame.size, tangents=True)  # while settling
 
     def begin(self) -> Routine:
-        """Sets the clock to the initial time. A switch at that time has flipped; an event is yet to come."""
-        clock, frame, now, marks = self._clock, self._frame, self._initial_time, self._mark_formulas
-        switches = len(frame.system.switches)
-        passed = [at_least(now, t) if i < switches else 1 - at_least(t, now) for i, t in enumerate(marks)]
+        """Sets the clock to the initial time, and finds the times of the marks."""
+        clock, now = self._clock, self._initial_time
         assignments = {
             clock.now: now,
-            frame.initial_time: now,
-            clock.slack: maximum(1e-4 / clock.rtol, 1e3),
-            clock.status: choose(absolute(total([now, *marks])), 0.0, BLEW_UP),
-            **dict(zip([*self._marks, *frame.passed], [*marks, *passed], strict=True)),
+            self._frame.initial_time: now,
+            clock.slack: maximum(_TAIL_ERROR / clock.rtol, _TAIL_SLACK),
+            clock.status: choose(absolute(total([now, *self._mark_formulas])), 0.0, BLEW_UP),
         }
-        return Routine("begin", self._memory.assign(assignments))
+        return Routine("begin", [*self._memory.assign(assignments), *self._set_marks()])
 
     def initialise(self) -> Routine:
         """Sets the initial state, and the first horizon in case it is to settle."""
@@ -107,8 +105,8 @@ class Stops:
         clock, frame = self._clock, self._frame
         parts = [
             Block(self._afresh(frame.initial_time) | {clock.settling: 0.0}),
-            *([] if frame.system.overrides is None else [self._equations.prepare]),
-            self._memory.each_row(frame.system.summed, lambda row: {row(frame.unreported): 0.0}),
+            *([] if frame.system.overrides is None else [*self._set_marks(), self._equations.prepare]),
+            self._memory.each_row(range(frame.system.summed), lambda row: {row(frame.unreported): 0.0}),
             *hold(frame),
             self._find_next_mark(),
             *self._peaks.forget(),
@@ -197,9 +195,9 @@ class Stops:
 
         parts: list[Part] = [
             frame.each_state(lambda row: {row(frame.y): row(guess)}),
-            self._equations.evaluate,
+            *self._equations.evaluate(frame.f),
             frame.each_state(fill),
-            self._equations.evaluate,
+            *self._equations.evaluate(frame.f),
             frame.each_state(estimate),
             Block({clock.any_unsized: in_any_lane(largest(frame.state_ratios))}),
         ]
@@ -212,12 +210,19 @@ class Stops:
         explicit, implicit = going * (1 - clock.stiff), going * clock.stiff
         flags = {clock.explicit_next: explicit, clock.any_explicit: in_any_lane(explicit)}
         flags |= {clock.implicit_next: implicit, clock.any_implicit: in_any_lane(implicit)}
-        first = frame.each_row(lambda row: {row(frame.first_rates): row(frame.f)})
-        return Routine("resume", [*self._equations.evaluate_now(), first, Block(flags)])
+        rates = self._equations.evaluate_now(frame.first_rates)
+        return Routine("resume", [*rates, *set_cushions(frame, clock.arrived), Block(flags)])
 
     def finish(self) -> Routine:
         """Makes the final state the value for the output times that are left."""
         return Routine("finish", [*hold(self._frame), Block({self._clock.now: HUGE})])
+
+    def _set_marks(self) -> list[Part]:
+        """A switch at the initial time has flipped, and an event at that time is yet to come."""
+        frame, now, marks = self._frame, self._frame.initial_time, self._mark_formulas
+        switches = len(frame.system.switches)
+        passed = [at_least(now, t) if i < switches else 1 - at_least(t, now) for i, t in enumerate(marks)]
+        return self._memory.assign(dict(zip([*self._marks, *frame.passed], [*marks, *passed], strict=True)))
 
     def _afresh(self, now: Value) -> dict[Value, Value]:
         clock = self._clock
@@ -254,4 +259,4 @@ class Stops:
             return []
         pairs = zip(frame.x.values, frame.f.values, strict=True)
         shifted = {tangent(x): tangent(x) + f * (sign * tangent(time)) for x, f in pairs}
-        return [*self._equations.evaluate_now(), *self._memory.by_direction({}, shifted)]
+        return [*self._equations.evaluate_now(frame.f), *self._memory.by_direction({}, shifted)]

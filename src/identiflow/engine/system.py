@@ -1,7 +1,7 @@
 """A model as the integrator sees it: states, rates, outputs, and the times at which something jumps."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
 
 import sympy
@@ -31,8 +31,9 @@ class Switch:
 class System:
     """One set of equations for all sites, which differ only in the values of `variables` and inputs.
 
-    The states are the model's, and an integral for each output that needs one. They are ordered so that
-    loops can take the first `summed` (the integrals over periods) or `observed` (all that outputs read).
+    The states are those of the model on which the outputs depend, and an integral for each output that needs
+    one. They are ordered so that loops can take the first `summed` (the integrals over periods), the first
+    `observed` (all that outputs read), or the `coupled` ones (all that the rates read).
     The engine's own symbols have a space in their names, which no model's can.
     """
 
@@ -45,6 +46,7 @@ class System:
     initial_time: sympy.Expr
     summed: int
     observed: int
+    coupled: range
     outputs: Mapping[Output, sympy.Expr]
     inputs: tuple[str, ...]
     switches: tuple[Switch, ...]
@@ -73,12 +75,20 @@ class System:
                 initial[integral] = output.initial if output.kind == "cumulative" else sympy.S.Zero
         summed = [formula for output, formula in formulas.items() if output.kind in SUMMED]
         read = _names_in(formulas.values())
-        states = list(dict.fromkeys([*summed, *(state for state in rates if state.name in read), *rates]))
+        needed = _upstream(read, rates, model.events) or list(rates)[:1]
+        rates, initial = ({state: each[state] for state in needed} for each in (rates, initial))
+        events = tuple(_restricted(event, {state.name for state in needed}) for event in model.events)
+        coupled = _names_in(rates.values())
+        states = sorted(
+            needed,
+            key=lambda x: (x not in summed, x.name not in read, (x.name in coupled) == (x.name in read)),
+        )
+        positions = [i for i, state in enumerate(states) if state.name in coupled]
 
         state_names, dynamics = {state.name for state in states}, [*rates.values(), *formulas.values()]
         steps = _steps_in(dynamics)
         switches = {step: each for step in steps if (each := _as_switch(step, {*state_names, *model.inputs}))}
-        jumps = [part for event in model.events for part in (event.time, *event.assignments.values())]
+        jumps = [part for event in events for part in (event.time, *event.assignments.values())]
         used = _names_in([*dynamics, *initial.values(), *jumps])
         parameters = used - {*state_names, *model.inputs, TIME.name}
 
@@ -89,8 +99,8 @@ class System:
             name: _by_site(f"settled {name}", [each.get(name, sympy.Symbol(name)) for each in settled], own)
             for name in sorted(parameters & set().union(*settled))
         }
-        needed = [parameters | _names_in([s.head_start, *(s.equilibrate or {}).values()]) for s in sites]
-        variables = Variables.of(model, estimated, sites, needed, own)
+        by_site = [parameters | _names_in([s.head_start, *(s.equilibrate or {}).values()]) for s in sites]
+        variables = Variables.of(model, estimated, sites, by_site, own)
 
         free, clocks = set(variables.names[: variables.seeded]), {TIME.name, *model.inputs}
         unplanned = [names_used(step) for step in steps if step not in switches]
@@ -104,10 +114,11 @@ class System:
             initial_time=initial_time,
             summed=len(summed),
             observed=len(state_names & read),
+            coupled=range(positions[0], positions[-1] + 1) if positions else range(0),
             outputs=formulas,
             inputs=tuple(name for name in model.inputs if name in used),
             switches=tuple(switches.values()),
-            events=model.events,
+            events=events,
             thresholds=tuple(step for step in _steps_in(rates.values()) if names_used(step) & state_names),
             overrides=overrides if any(site.equilibrate is not None for site in sites) else None,
             has_hidden_jumps=any(
@@ -118,6 +129,26 @@ class System:
 
 def _names_in(expressions: Iterable[sympy.Expr]) -> set[str]:
     return set().union(*(names_used(sympy.sympify(each)) for each in expressions))
+
+
+def _upstream(
+    names: set[str], rates: Mapping[sympy.Symbol, sympy.Expr], events: Sequence[Event]
+) -> list[sympy.Symbol]:
+    """The states among these names, and all that those depend on, in their order."""
+    causes = {state.name: set(names_used(rate)) for state, rate in rates.items()}
+    for event in events:
+        for name, value in event.assignments.items():
+            causes[name] |= names_used(value)
+    found: set[str] = set()
+    while new := (names & causes.keys()) - found:
+        found, names = found | new, set().union(*(causes[name] for name in new))
+    return [state for state in rates if state.name in found]
+
+
+def _restricted(event: Event, states: set[str]) -> Event:
+    return replace(
+        event, assignments={name: value for name, value in event.assignments.items() if name in states}
+    )
 
 
 def _steps_in(expressions: Iterable[sympy.Expr]) -> list[sympy.Expr]:

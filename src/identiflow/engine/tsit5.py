@@ -7,6 +7,7 @@ Tsitouras (2011), Computers & Mathematics with Applications 62: 770. Stage i is
 The seventh is taken at the new state, so it is also the first of the next step.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -14,9 +15,9 @@ from numpy.polynomial import Polynomial
 
 from identiflow.engine.equations import Equations
 from identiflow.engine.graph import Value
-from identiflow.engine.llvm_text import Part
 from identiflow.engine.memory import Row
 from identiflow.engine.method import Attempt, dense_output, weighted
+from identiflow.engine.routines import Part
 
 # fmt: off
 _C = (0.161, 0.327, 0.9, 0.9800255409045097, 1.0, 1.0)  # from the second stage on
@@ -55,20 +56,18 @@ def tsit5(equations: Equations) -> Attempt:
     sixth = frame.memory.region(x.size, tangents=True)  # the point of the sixth stage
 
     def stage_rows(i: int, row: Row) -> dict[Value, Value]:
-        latest = row(frame.f if i else k[0])
-        point = row(x) + h * weighted(_A[i], [*map(row, k[:i]), latest])
-        return {row(k[i]): latest, row(y): point} | ({row(sixth): point} if i == 4 else {})
+        point = row(x) + rise(_A[i], row)
+        return {row(y): point} | ({row(sixth): point} if i == 4 else {})
 
-    def rise(weights: np.ndarray, row: Row) -> Value:
+    def rise(weights: Sequence[float] | np.ndarray, row: Row) -> Value:
         return h * weighted(weights, list(map(row, k[: len(weights)])))
 
     parts: list[Part] = []
     for i, share in enumerate(_C):
-        parts += [
-            *equations.at_share(share),
-            frame.each_row(partial(stage_rows, i)),
-            *equations.evaluate_inline,
-        ]
+        # A stage's point is only needed of the states that the rates read, but the last is the new state.
+        states = frame.coupled if i < 5 else range(frame.size)
+        parts += [*equations.at_share(share), frame.memory.each_row(states, partial(stage_rows, i))]
+        parts += equations.evaluate(k[i + 1], inline=True)
     parts.append(dense_output(frame, lambda row: [rise(weights, row) for weights in _DENSE]))
     return Attempt(
         parts,
