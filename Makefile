@@ -37,6 +37,7 @@ lint: install-dev
 	$(BIN)/snakemake --lint
 
 bench: install
+	$(BIN)/python -m benchmarks.ordinary
 	$(BIN)/python -m benchmarks.compare $(BENCH)
 
 # Compiled here, or each test process would compile it for itself.

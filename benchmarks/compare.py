@@ -5,7 +5,6 @@ import json
 import os
 import subprocess
 import sys
-import venv
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,8 @@ import numpy as np
 from benchmarks import ours, peak, tables
 from benchmarks.case import Case
 from benchmarks.page import hardware, publish
-from benchmarks.problems import ROOT, SCENARIOS, export, load_problem
+from benchmarks.peer_environment import ROOT, python_with
+from benchmarks.problems import SCENARIOS, export, load_problem
 from benchmarks.reference import Reference
 from benchmarks.timing import Record
 from identiflow.analyses.profile.settings import ProfileSettings
@@ -25,19 +25,8 @@ PINS = ROOT / "benchmarks/peers/requirements.txt"
 PROFILES = {"profile": ProfileSettings(challengers=0), "challenged": ProfileSettings()}
 
 
-def peers_python(folder: Path) -> Path:
-    """Installs the peers on first use. AMICI is compiled from source, which takes some minutes."""
-    home = folder / "peers"
-    python, installed = home / "bin/python", home / PINS.name
-    if not installed.exists() or installed.read_text() != PINS.read_text():
-        venv.create(home, with_pip=True, clear=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", "--requirement", PINS], check=True)
-        installed.write_text(PINS.read_text())
-    return python
-
-
 def measure_peers(case: Case, folder: Path) -> Record:
-    python = peers_python(folder)
+    python = python_with(PINS, folder / "peers")  # AMICI is compiled from source, which takes some minutes
     case.save(folder / f"{case.name}.json")
     environment = os.environ | {"PATH": f"{python.parent}{os.pathsep}{os.environ['PATH']}"}  # CMake and SWIG
     subprocess.run(
@@ -56,7 +45,7 @@ def measure_ours(problem: Problem, case: Case) -> Record:
             record["error"] = float(np.abs(record.pop("limits") - expected).max())
         return records
     record = ours.measure(problem, case, reference.solutions())
-    return record | {"fit": reference.scored(record["fit"]), "kernels": peak.kernel_rates(problem)}
+    return record | {"fit": reference.scored(record["fit"]), "kernels": peak.step_rates(problem)}
 
 
 def main() -> None:

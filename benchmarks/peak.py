@@ -1,4 +1,4 @@
-"""How near the hot kernels come to the core's floating-point peak."""
+"""How near a step of each method comes to the core's floating-point peak."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,54 +7,70 @@ import numpy as np
 
 from benchmarks.case import Array
 from benchmarks.timing import timed
-from identiflow.engine.graph import Graph, ancestors
+from identiflow.engine import LANES, stepping
+from identiflow.engine.equations import Equations
+from identiflow.engine.frame import Frame
+from identiflow.engine.graph import Graph
 from identiflow.engine.jit import call, lanes
-from identiflow.engine.kernels import StepKernels
-from identiflow.engine.machine_code import Kernel, compile_kernels, native_lanes
+from identiflow.engine.machine_code import compile_routines, native_lanes
+from identiflow.engine.memory import position
+from identiflow.engine.rodas import rodas
+from identiflow.engine.routines import Block, Call, MatrixProduct, Part, Routine
+from identiflow.engine.tsit5 import tsit5
 from identiflow.problem.problem import Problem
 
-_CALLS = 20_000
+_CALLS = 2_000
 _CHAINS = 12  # enough to fill two pipelines of latency 4 or 5, and few enough to stay in registers
 
 
-def operations(kernel: Kernel, width: int) -> int:
-    """In one call, over all lanes. A fused multiply-add counts as two, and a division as one."""
-    nodes = ancestors(value for values in kernel.outputs.values() for value in values)
-    return width * sum(node.operation not in ("load", "neg", "choose") for node in nodes)
+def operations(part: Part) -> int:
+    """In one lane. A fused multiply-add counts as two, a division as one, and a comparison as none."""
+    match part:
+        case Block():
+            return part.repeats * sum(n.operation in ("add", "sub", "mul", "reciprocal") for n in part.nodes)
+        case MatrixProduct():
+            return 2 * part.weights.size * part.parts
+        case Call():
+            return operations(part.routine)
+    return sum(map(operations, part.parts))
 
 
 def peak_rate() -> float:
     """Operations per second in independent chains of fused multiply-adds, compiled like any kernel."""
-    graph = Graph()
-    chains, (factor, term) = graph.array("x", _CHAINS), graph.array("constants", 2)
+    *chains, factor, term = Graph().array("frame", _CHAINS + 2)
     for _ in range(32):
         chains = [x * factor + term for x in chains]
-    return _rate(Kernel(("constants", "x", "out"), {"out": chains}), native_lanes())
+    block = Block(dict(zip(Graph().array("other", _CHAINS), chains, strict=True)))
+    return _rate(Routine("chains", [block]), *(_numbers(_CHAINS + 2, native_lanes()) for _ in range(2)))
 
 
-def kernel_rates(problem: Problem) -> Mapping[str, tuple[int, float]]:
-    """The operations in a call of the stage kernel, and those per second on its own."""
-    solver, rates = problem.solver, {}
-    for use, integrator in {"plain": solver.plain, "with sensitivities": solver.tangent}.items():
-        blocks, _, width = integrator.work.dp.shape
-        kernel = StepKernels(solver.system, blocks, width).stage()
-        rates[use] = operations(kernel, width), _rate(kernel, width)
+def step_rates(problem: Problem) -> Mapping[str, tuple[int, float]]:
+    """For each kind of step in a batch, its operations over all lanes, and those per second."""
+    rates = {}
+    for name, method in {"explicit": tsit5, "implicit": rodas}.items():
+        frame = Frame(problem.solver.system, 0, LANES)
+        attempt = method(Equations(frame))
+        step = stepping.step(frame, attempt, [])
+        rows = _numbers(frame.memory.rows, LANES)
+        rows[[position(frame.clock.explicit_next), position(frame.clock.implicit_next)]] = (
+            0  # none is accepted
+        )
+        rates[name] = LANES * operations(step), _rate(step, rows, _numbers(attempt.memory.rows, LANES))
     return rates
 
 
-def _rate(kernel: Kernel, width: int) -> float:
-    """Kernels have no branches, so any ordinary numbers take the same time."""
-    rows = {array: len(kernel.outputs.get(array, ())) for array in kernel.arrays}
-    for node in ancestors(value for values in kernel.outputs.values() for value in values):
-        if node.operation == "load":
-            array, row = node.arguments
-            rows[array] = max(rows[array], row + 1)
-    arrays = tuple(lanes(count, width=width) for count in rows.values())
-    for array in arrays:
-        array[...] = np.random.default_rng(1).uniform(0.5, 1, array.shape)
-    code = compile_kernels({"kernel": kernel}, width)
-    seconds = min(timed(_repeat, code.address("kernel"), arrays)[1] for _ in range(15))
-    return operations(kernel, width) * _CALLS / seconds
+def _numbers(rows: int, width: int) -> Array:
+    """A step has no branches that depend on its numbers, so any ordinary ones take the same time."""
+    array = lanes(rows, width=width)
+    array[...] = np.random.default_rng(1).uniform(0.5, 1, array.shape)
+    return array
+
+
+def _rate(routine: Routine, *arrays: Array) -> float:
+    width = arrays[0].shape[1]
+    code = compile_routines([routine], width)
+    seconds = min(timed(_repeat, code.address(routine.name), arrays)[1] for _ in range(50))
+    return width * operations(routine) * _CALLS / seconds
 
 
 @numba.njit

@@ -1,12 +1,11 @@
 """The problems that are timed, read from study files and exported for the other tools."""
 
-from pathlib import Path
-
 import numpy as np
 import sympy
 from scipy.stats import qmc
 
 from benchmarks.case import Case
+from benchmarks.peer_environment import ROOT
 from identiflow.analyses.fit.multistart import sample_starts
 from identiflow.analyses.ingest.simulate import with_simulated
 from identiflow.problem.problem import Problem
@@ -15,7 +14,6 @@ from identiflow.study.load import load_study
 from identiflow.study.problem import problem_of
 from identiflow.study.scenario import Scenario
 
-ROOT = Path(__file__).parent.parent
 STARTS, BATCH = 100, 256
 
 SCENARIOS = {

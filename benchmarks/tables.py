@@ -19,29 +19,23 @@ TITLES = {
     "seir": "SEIR",
     "nathe": "Nathe",
 }
-# measure: (label, must, aim)
-TARGETS = {
-    "sensitivities": ("Solve with sensitivities", 25, 60),
-    "batch": ("Plain solve in a Sobol batch", 30, 100),
-    "fit": ("Time per start that reaches the optimum", 150, 1000),
-    "share": ("Share of our starts that reach it", 90, 100),
-    "profile": ("One profile", 50, 300),
-    "challenged": ("One profile, ours with its challengers", 0, 0),
-    "build": ("New model file to first fit", 3, 10),
+LABELS = {
+    "sensitivities": "Solve with sensitivities",
+    "batch": "Plain solve in a Sobol batch",
+    "fit": "Time per start that reaches the optimum",
+    "share": "Share of our starts that reach it",
+    "profile": "One profile",
+    "challenged": "One profile, ours with its challengers",
+    "build": "New model file to first fit",
 }
-WITHOUT_TARGETS = ("kaohsiung", "seir")
 
 
 def ratios(results: Results) -> str:
-    rows = []
-    for measure, (label, must, aim) in TARGETS.items():
-        unit = "%" if measure == "share" else "×"
-        cells = [
-            _ratio_text(result, measure, 0 if name in WITHOUT_TARGETS else must)
-            for name, result in results.items()
-        ]
-        rows.append([label, *(f"{target:,}{unit}" if target else "" for target in (must, aim)), *cells])
-    table = markdown_table(["Against AMICI and pyPESTO", "Must", "Aim", *map(TITLES.get, results)], rows)
+    rows = [
+        [label, *(_ratio_text(each, measure) for each in results.values())]
+        for measure, label in LABELS.items()
+    ]
+    table = markdown_table(["Against AMICI and pyPESTO", *map(TITLES.get, results)], rows)
     first = next(iter(results.values()))
     caption = f"Measured on {first['hardware']}, with {first['versions']}."
     if (load := max(result["load"] for result in results.values())) > 2:
@@ -52,7 +46,7 @@ def ratios(results: Results) -> str:
 def times(results: Results) -> str:
     rows = [
         [label, TITLES[name], *(_time_text(result, tool, measure) for tool in TOOLS)]
-        for measure, (label, _, _) in TARGETS.items()
+        for measure, label in LABELS.items()
         for name, result in results.items()
         if measure in result["ours"]
     ]
@@ -67,7 +61,7 @@ def settings(results: Results) -> str:
         )
 
     rows = [
-        [TARGETS[measure][0], TITLES[name], *(described(result[tool][measure]) for tool in TOOLS)]
+        [LABELS[measure], TITLES[name], *(described(result[tool][measure]) for tool in TOOLS)]
         for measure in ("sensitivities", "batch", "profile")
         for name, result in results.items()
         if measure in result["ours"]
@@ -81,7 +75,7 @@ def kernels(results: Results, peak: float) -> str:
         for name, result in results.items()
         for kernel, (count, rate) in result["ours"].get("kernels", {}).items()
     ]
-    table = markdown_table(["Model", "Kernel", "Operations in a call", "GFLOP/s", "Share of peak"], rows)
+    table = markdown_table(["Model", "Step", "Operations in eight lanes", "GFLOP/s", "Share of peak"], rows)
     return f"The measured peak of one core is {rounded(peak / 1e9)} GFLOP/s.\n\n{table}"
 
 
@@ -111,20 +105,17 @@ def _seconds(result: Record, tool: str, measure: str) -> float:
     )
 
 
-def _ratio_text(result: Record, measure: str, must: float) -> str:
+def _ratio_text(result: Record, measure: str) -> str:
     if ("fit" if measure == "share" else measure) not in result["ours"]:
         return ""
     if measure == "share":
-        value = 100 * np.divide(*_reached(result, "ours"))
-        text = f"{value:.0f}%"
-    elif measure == "fit" and not _reached(result, "ours")[0]:
-        value, text = 0, "never"
-    elif measure in ("profile", "challenged") and not result["ours"][measure]["error"] <= PROFILE_ACCURACY:
-        value, text = 0, "another interval"
-    else:
-        value = _seconds(result, "amici", measure) / _seconds(result, "ours", measure)
-        text = f"{'over ' * (measure == 'fit' and not _reached(result, 'amici')[0])}{rounded(value)}×"
-    return text if value >= must else f"{text} **missed**"
+        return f"{np.divide(*_reached(result, 'ours')):.0%}"
+    if measure == "fit" and not _reached(result, "ours")[0]:
+        return "never"
+    if measure in ("profile", "challenged") and not result["ours"][measure]["error"] <= PROFILE_ACCURACY:
+        return "another interval"
+    ratio = _seconds(result, "amici", measure) / _seconds(result, "ours", measure)
+    return f"{'over ' * (measure == 'fit' and not _reached(result, 'amici')[0])}{rounded(ratio)}×"
 
 
 def _time_text(result: Record, tool: str, measure: str) -> str:
