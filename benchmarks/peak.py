@@ -52,9 +52,7 @@ def step_rates(problem: Problem) -> Mapping[str, tuple[int, float]]:
         attempt = method(Equations(frame))
         step = stepping.step(frame, attempt, [])
         rows = _numbers(frame.memory.rows, LANES)
-        rows[[position(frame.clock.explicit_next), position(frame.clock.implicit_next)]] = (
-            0  # none is accepted
-        )
+        rows[[position(frame.clock.explicit_next), position(frame.clock.implicit_next)]] = 0  # stay put
         rates[name] = LANES * operations(step), _rate(step, rows, _numbers(attempt.memory.rows, LANES))
     return rates
 

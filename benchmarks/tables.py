@@ -31,10 +31,7 @@ LABELS = {
 
 
 def ratios(results: Results) -> str:
-    rows = [
-        [label, *(_ratio_text(each, measure) for each in results.values())]
-        for measure, label in LABELS.items()
-    ]
+    rows = [[label, *(_ratio_text(each, key) for each in results.values())] for key, label in LABELS.items()]
     table = markdown_table(["Against AMICI and pyPESTO", *map(TITLES.get, results)], rows)
     first = next(iter(results.values()))
     caption = f"Measured on {first['hardware']}, with {first['versions']}."

@@ -10,8 +10,6 @@ from identiflow.engine.solver import RTOL, Request, Solver
 from identiflow.model.conditions import Conditions
 from identiflow.model.model import Model, TrajectoryQuantity
 
-_RTOL = 0.01 * RTOL  # the time of a peak rests on the interpolant's slope, which is less accurate than it
-
 
 class TrajectoryValue(PythonQuantity):
     """A quantity of the trajectory from the site's start to `end`; NaN where the solve fails."""
@@ -28,20 +26,29 @@ class TrajectoryValue(PythonQuantity):
         request = Request(quantity, np.array([end], dtype=float), np.array([site.start], dtype=float))
         self._solver = Solver(model, estimated, [(site, [request])])
         self.varies = len(self._solver.blocks[0].columns) > 0
+        # The time of a peak rests on the interpolant's slope, which is less accurate than its value.
+        self._rtol = RTOL * (0.01 if quantity.kind == "peak_time" else 1.0)
+        self._latest = np.empty(0), np.nan, np.empty(0)  # a point, with its value and gradient
 
     def evaluate(self, points: Array, directions: Array) -> tuple[Array, Array]:
         """For each row of `points`, the value and its derivative along the same row of `directions`.
 
-        A gradient is found once for each distinct point that has a direction other than zero.
+        Only a point with a direction other than zero is solved with sensitivities, and only once in a row.
         """
-        values, slopes = self._solver.solve(points, _RTOL)[0][:, 0], np.zeros(len(points))
-        pending = directions.any(axis=1) & np.isfinite(values)
-        while pending.any():
-            first = pending.argmax()
-            same = (points == points[first]).all(axis=1)
-            same[first] = True
-            scales = np.abs(directions[same]).max(axis=0)
-            gradient = self._solver.sensitivities(points[first], scales, _RTOL)[1][0]
-            slopes[same] = directions[same] @ (gradient / np.where(scales > 0, scales, 1.0))
-            pending &= ~same
+        values, slopes = np.empty(len(points)), np.zeros(len(points))
+        sloped = directions.any(axis=1)
+        for row in np.flatnonzero(sloped):
+            values[row], gradient = self._with_gradient(points[row])
+            slopes[row] = gradient @ directions[row]
+        if sloped.any() and (points == self._latest[0]).all():
+            values[:] = self._latest[1]
+        elif not sloped.all():
+            values[~sloped] = self._solver.solve(points[~sloped], self._rtol)[0][:, 0]
         return values, slopes
+
+    def _with_gradient(self, point: Array) -> tuple[float, Array]:
+        if not np.array_equal(point, self._latest[0]):
+            scales = np.where(point == 0, 1.0, np.abs(point))
+            (value,), (slopes,) = self._solver.sensitivities(point, scales, self._rtol)
+            self._latest = point.copy(), value, slopes / scales
+        return self._latest[1:]
