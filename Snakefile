@@ -19,6 +19,7 @@ include: "workflow/rules/sensitivity.smk"
 include: "workflow/rules/structural.smk"
 include: "workflow/rules/practical.smk"
 include: "workflow/rules/posterior.smk"
+include: "workflow/rules/timeline.smk"
 include: "workflow/rules/conclusions.smk"
 include: "workflow/rules/report.smk"
 

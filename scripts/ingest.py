@@ -1,6 +1,6 @@
 import pandas as pd
 
-from identiflow.study.calendar import dates
+from identiflow.study.calendar import last_days
 from identiflow.workflow.job import running
 
 with running(snakemake) as job:
@@ -15,9 +15,7 @@ with running(snakemake) as job:
         table = pd.DataFrame({"observable": series.observable, "time": series.times, "value": series.values})
         site = job.scenario.series[series.observable].site
         if observations.timing(site).origin:
-            # A row stands at the midnight that ends its period; its date is the period's last day.
-            ends = dates(series.times, observations, job.scenario.model.time_unit, site)
-            table["date"] = (ends.round("D") - pd.Timedelta(days=1)).date
+            table["date"] = last_days(series.times, observations, job.scenario.model.time_unit, site)
         tables.append(table if series.trials is None else table.assign(trials=series.trials))
     table = pd.concat(tables) if tables else pd.DataFrame(columns=["observable", "time", "value"])
     job.save(observations.to_json(), data=table)

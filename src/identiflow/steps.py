@@ -37,4 +37,5 @@ STEPS = (
     Step("design", needs=("fit",), follows=("profile",), leads=True),
     Step("predictions", needs=("profile",), leads=True),
     Step("posterior", needs=("structural", "fit", "profile"), follows=("predictions",), leads=True),
+    Step("timeline", needs=("fit", "profile"), follows=("structural",), leads=True),
 )

@@ -59,6 +59,8 @@ def check_study(path: Path, effort: Effort = "standard") -> Checked:
             with at(scenario.document, "data"):
                 downloads = {remote: fetch(remote) for remote in remote_files(scenario)}
             observations[name] = ingest(scenario, downloads)
+            for step in scenario.steps:
+                getattr(scenario.analyses, step).check_data(scenario, observations[name])
             with at(scenario.document["model"], "infected"):
                 numbers = _reproduction_numbers(scenario, observations[name])
         except InputError as error:

@@ -85,9 +85,15 @@ def element_label(name: str) -> str:
 
 def footnote(figure: Figure, shown: int, total: int, things: str) -> None:
     """Add a line beneath a figure that does not show all of its `things`, to say so."""
-    if shown >= total:
-        return
-    room, (width, height) = 0.2, figure.get_size_inches()
+    if shown < total:
+        make_room_below(figure, 0.2)
+        x, y = 0.05 / figure.get_size_inches()
+        figure.text(x, y, f"Drawn: {shown:,} of {total:,} {things}.", color=GREY, size=7.5)
+
+
+def make_room_below(figure: Figure, room: float) -> None:
+    """Add so many inches to the bottom of a figure, and keep what it holds at its size."""
+    width, height = figure.get_size_inches()
     places = [inches_of(axes) for axes in figure.axes]
     figure.set_size_inches(width, height := height + room)
     for axes, (x, y, across, up) in zip(figure.axes, places, strict=True):
@@ -95,5 +101,3 @@ def footnote(figure: Figure, shown: int, total: int, things: str) -> None:
     for text in figure.texts:
         x, y = text.get_position()
         text.set_position((x, (y * (height - room) + room) / height))
-    words = f"Drawn: {shown:,} of {total:,} {things}."
-    figure.text(0.05 / width, 0.05 / height, words, color=GREY, size=7.5)

@@ -213,6 +213,10 @@ class ScenarioView:
                 about.setdefault(explanation, []).append(row["quantity"])
         return about
 
+    def closing_day(self, time: float) -> str:
+        """Write in words the end of a period, on the clock of the first site."""
+        return self.moment(time, closing=True)
+
     def moment(self, time: float, closing: bool = False, site: str = "") -> str:
         """Write a model time at a site in words. A period `closing` at midnight ends on the day before."""
         unit = self.scenario.model.time_unit

@@ -1,6 +1,6 @@
 """Between dates and model time. A month is a twelfth of a year of 365.25 days."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -17,18 +17,26 @@ if TYPE_CHECKING:
 
 def first_day(text: str, weeks: str = "iso") -> np.datetime64:
     """The day that a study means by a date, a week or a month."""
-    return cast(np.datetime64, span_of(text, Times(np.empty(0), "date", weeks=weeks))[0])
+    return _days(text, weeks)[0]
 
 
 def model_time(
-    moment: float | str | None, observations: Observations, time_unit: str, site: str = ""
+    moment: float | str | None,
+    observations: Observations,
+    time_unit: str,
+    site: str = "",
+    closing: bool = False,
 ) -> float:
-    """A number is model time already; a date stands for the beginning of that day; None is the start."""
+    """Place a moment of a study in model time. A number is that already, and None is the start.
+
+    A date, week or month stands for its beginning, or if `closing` for its end.
+    """
     if moment is None:
         return observations.timing(site).start
     if not isinstance(moment, str):
         return float(moment)
-    elapsed = first_day(moment, observations.weeks) - np.datetime64(_origin(observations, site))
+    first, last = _days(moment, observations.weeks)
+    elapsed = (last + 1 if closing else first) - np.datetime64(_origin(observations, site))
     return float(elapsed.astype(float)) / DAYS[time_unit]
 
 
@@ -38,6 +46,15 @@ def dates(times: ArrayLike, observations: Observations, time_unit: str, site: st
 
     seconds = np.round(np.atleast_1d(times) * DAYS[time_unit] * 86_400).astype("timedelta64[s]")
     return pd.DatetimeIndex(np.datetime64(_origin(observations, site)) + seconds)
+
+
+def last_days(times: ArrayLike, observations: Observations, time_unit: str, site: str = "") -> list[date]:
+    """The last day of each period that ends at one of these model times."""
+    return [end.date() - timedelta(days=1) for end in dates(times, observations, time_unit, site).round("D")]
+
+
+def _days(text: str, weeks: str) -> tuple[np.datetime64, np.datetime64]:
+    return cast(tuple[np.datetime64, np.datetime64], span_of(text, Times(np.empty(0), "date", weeks=weeks)))
 
 
 def _origin(observations: Observations, site: str) -> date:

@@ -86,6 +86,12 @@ class Scenario:
         """The scenario as plain JSON values; `build_scenario` takes it back, and opens no file to do so."""
         return json.loads(json.dumps(self.document))
 
+    def is_read_off_curve(self, quantity: str) -> bool:
+        """Whether a quantity, such as a peak, is taken from the solution up to the last observation."""
+        return (
+            quantity in self.computed and self.computed[quantity].quantity in self.model.trajectory_quantities
+        )
+
     def drawn_noise(self, observable: str) -> NoiseFamily | None:
         """The noise that Monte Carlo is asked to draw for a series; None for the fitted one."""
         noise = self.analyses.monte_carlo.noise

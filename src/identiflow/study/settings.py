@@ -9,6 +9,7 @@ from identiflow.errors import InputError, suggest
 from identiflow.model.document import at
 from identiflow.model.names import by_element, elements_named
 from identiflow.model.validation import Schema
+from identiflow.problem.observations import Observations
 
 if TYPE_CHECKING:
     from identiflow.study.scenario import Scenario
@@ -61,6 +62,9 @@ class StepSettings(Schema):
 
     def check(self, scenario: "Scenario") -> None:
         """Raise `InputError` if the settings do not suit the rest of the scenario."""
+
+    def check_data(self, scenario: "Scenario", observations: Observations) -> None:
+        """Raise `InputError` if the settings of a step that is run do not suit the data."""
 
     def workload(self, scenario: "Scenario") -> Workload:
         """How much work there is to share out. By default the step is one job."""

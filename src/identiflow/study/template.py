@@ -56,6 +56,11 @@ def study_text(
         *block,
         *_input_lines(model),
         "",
+        "analyses:",
+        _commented(
+            "  timeline: {cutoffs: 8}", "refit as the data came in, to see since when each answer holds"
+        ),
+        "",
         "# Every analysis runs unless you list some:",
         "# steps: [fit, structural, profile]",
     ]

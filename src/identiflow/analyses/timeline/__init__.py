@@ -1,0 +1,1 @@
+"""The timeline step: since when each quantity has been determined, and when the others will be."""
