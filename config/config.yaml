@@ -3,6 +3,7 @@
 
 # Study files, relative to the folder in which the run takes place.
 studies:
+  - config/studies/boarding_school.yaml
   - config/studies/kaohsiung.yaml
   - config/studies/bello_simulated.yaml
 

@@ -1,5 +1,6 @@
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -36,3 +37,44 @@ def test_mistakes(tmp_path, keys, message):
     )
     with pytest.raises(identiflow.InputError, match=message):
         identiflow.predict(tmp_path / "s.yaml", **keys)
+
+
+COUNTS = pd.DataFrame({"y": [1.204, 3.5, 2.0, 5.296]}, index=pd.date_range("2024-01-01", periods=4))
+MEAN = {
+    "model": {
+        "parameters": {"a": {"range": (0.1, np.float64(10))}},
+        "equations": {"x": 0},
+        "initial": {"x": 1},
+        "observables": {"y": {"prevalence": "a"}},
+    },
+    "data": {"y": {"file": COUNTS, "noise": {"sd": 1}}},
+    "steps": ["profile"],
+}
+
+
+def test_a_study_may_be_a_dict_and_its_data_a_dataframe(tmp_path):
+    assert identiflow.fit(MEAN, effort="quick").loc["a", "estimate"] == pytest.approx(3, abs=1e-3)
+    assert identiflow.predict(MEAN, {"a": 2})["observed"].tolist() == COUNTS["y"].tolist()
+    assert identiflow.read_data(COUNTS)["time"].tolist() == list(COUNTS.index)
+    verdicts = identiflow.run(MEAN, directory=tmp_path, effort="quick", cores=1, progress=str, name="mean")
+    assert verdicts.loc[0, ["lower", "upper"]].tolist() == pytest.approx([3 - 0.98, 3 + 0.98], abs=0.005)
+    assert (tmp_path / "results/mean/report.html").is_file()
+
+
+def test_paths_in_a_dict_start_from_the_current_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "y.csv").write_text("day,y\n1,4\n2,3\n")
+    study = MEAN | {"data": {"y": {"file": "y.csv"}}}
+    assert identiflow.predict(study, {"a": 2})["observed"].tolist() == [4, 3]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"sead": 1}, "^sead: unknown key"),
+        ({"data": {"y": COUNTS}}, "^data.y: a DataFrame stands for a file"),
+    ],
+)
+def test_a_mistake_in_a_dict_names_its_key_and_no_file(change, message):
+    with pytest.raises(identiflow.InputError, match=message):
+        identiflow.fit(MEAN | change)

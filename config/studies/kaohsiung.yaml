@@ -20,3 +20,14 @@ scenarios:
     description: >
       The ranges of the paper's Figure 4. They admit a second, slightly better optimum, in which the outbreak
       ends because the mosquitoes die out. R0 is undefined there.
+  advised:
+    title: Following the report's advice
+    description: >
+      The report on the plausible ranges warns that the scatter grows with the counts, and names four parameters to fix.
+      Here the noise is negative binomial, and those four are held at the paper's values. These stand in for measurements
+      on mosquitoes: the intervals below are only as good as they are.
+    estimate: [kappa_h, mu_m]
+    parameters:
+      mu_m: {range: [0.05, 0.5]}
+    data:
+      cases: {noise: negative_binomial}

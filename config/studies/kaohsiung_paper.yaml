@@ -7,6 +7,7 @@ description: >
 steps: [fit, structural, fisher, profile, predictions]
 
 scenarios:
+  advised: null
   cases:
     title: "Scenario 1: weekly cases"
     steps: [fit, structural, fisher, profile, design, predictions]

@@ -1,8 +1,12 @@
-"""For notebooks: files in, DataFrames out. A mistake raises `InputError`; a doubt is a `UserWarning`."""
+"""For notebooks: files, dicts or DataFrames in, DataFrames out.
+
+A mistake raises `InputError`; a doubt is a `UserWarning`.
+"""
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +19,7 @@ from identiflow.errors import InputError, suggest
 from identiflow.model.names import by_element
 from identiflow.model.validation import validate
 from identiflow.results import read_json, read_table
+from identiflow.study.from_memory import as_file
 from identiflow.study.settings import Effort
 
 if TYPE_CHECKING:
@@ -23,8 +28,10 @@ if TYPE_CHECKING:
     from identiflow.problem.problem import Problem
     from identiflow.study.scenario import Scenario
 
+StudyLike = str | Path | Mapping[str, Any]  # a file, or its keys with a DataFrame for any `file`
 
-def read_data(file: str | Path, **keys: Any) -> pd.DataFrame:
+
+def read_data(file: str | Path | pd.DataFrame, **keys: Any) -> pd.DataFrame:
     """The `time` and `value` of a series, with NaN where a value is missing.
 
     `keys` are those of a study's data block, such as `time`, `value`, `where` and `window`.
@@ -32,7 +39,7 @@ def read_data(file: str | Path, **keys: Any) -> pd.DataFrame:
     """
     if isinstance(keys.get("window"), list | tuple):
         keys["window"] = [None if end is None else str(end) for end in keys["window"]]  # it may hold dates
-    series = read_series(Path(file), validate(Source, keys))
+    series = read_series(file if isinstance(file, pd.DataFrame) else Path(file), validate(Source, keys))
     _warn(series.warnings)
     table = pd.DataFrame({"time": series.times, "value": series.values})
     table.attrs["notes"] = series.notes
@@ -40,7 +47,7 @@ def read_data(file: str | Path, **keys: Any) -> pd.DataFrame:
 
 
 def predict(
-    study: str | Path, parameters: Mapping[str, float] | None = None, *, scenario: str | None = None
+    study: StudyLike, parameters: Mapping[str, float] | None = None, *, scenario: str | None = None
 ) -> pd.DataFrame:
     """The data beside the model: `observable`, `time`, `observed` and `predicted`.
 
@@ -55,7 +62,7 @@ def predict(
     return beside_the_data(problem, point_at(problem, given, "Give it in `parameters`."))
 
 
-def fit(study: str | Path, *, scenario: str | None = None, effort: Effort = "standard") -> pd.DataFrame:
+def fit(study: StudyLike, *, scenario: str | None = None, effort: Effort = "standard") -> pd.DataFrame:
     """The table `estimates.csv` of a run, by quantity, computed here and written nowhere.
 
     `attrs` holds the keys of `fit.json`. Only `run` says whether the data determine an estimate.
@@ -74,18 +81,24 @@ def fit(study: str | Path, *, scenario: str | None = None, effort: Effort = "sta
 
 
 def run(
-    study: str | Path,
+    study: StudyLike,
     *,
     directory: str | Path = ".",
     effort: Effort = "standard",
     cores: int | None = None,
     progress: Callable[[str], None] = print,
+    name: str = "study",
 ) -> pd.DataFrame:
-    """Does what `identiflow run` does, and returns the verdicts of every scenario."""
+    """Do what `identiflow run` does, and return the verdicts of every scenario.
+
+    The results of a study that is a dict, and so has no file to be named after, go to `results/<name>`.
+    """
     from identiflow.workflow.launch import run_plan
+    from identiflow.workflow.layout import STATE
     from identiflow.workflow.planning import make_plan
 
-    plan = make_plan({"studies": str(study), "effort": effort}, Path(directory))
+    with as_file(study, Path(directory) / STATE / "notebook" / f"{Path(name).name}.yaml") as file:
+        plan = make_plan({"studies": str(file), "effort": effort}, Path(directory))
     (frozen,) = plan.studies.values()
     _warn(frozen.warnings)
     verdicts = read_results(run_plan(plan, Path(directory), cores, progress) / frozen.name)
@@ -136,14 +149,15 @@ def figure(folder: str | Path, name: str, *, scenario: str | None = None) -> "Fi
     return redraw(Path(folder), name, scenario)
 
 
-def _problem(study: str | Path, name: str | None, effort: Effort) -> tuple["Scenario", "Problem"]:
+def _problem(study: StudyLike, name: str | None, effort: Effort) -> tuple["Scenario", "Problem"]:
     from identiflow.analyses.evaluation import chosen_scenario
     from identiflow.analyses.ingest.simulate import with_simulated
     from identiflow.analyses.preflight import check_study
     from identiflow.study.problem import problem_of
 
-    checked = check_study(Path(study), effort)
-    scenario = chosen_scenario(checked.study, name)
+    with TemporaryDirectory() as folder, as_file(study, Path(folder, "study.yaml")) as file:
+        checked = check_study(file, effort)
+        scenario = chosen_scenario(checked.study, name)
     _warn(checked.warnings, depth=4)
     return scenario, problem_of(scenario, with_simulated(scenario, checked.observations[scenario.name]))
 

@@ -129,7 +129,7 @@ def _number(value: float | None, digits: int = 3) -> str:
         return "–"
     text = number(value + 0.0, digits)
     grouped = f"{float(text):,.15g}" if text.lstrip("-").replace(".", "").isdigit() else text
-    return grouped.replace("-", "−", value < 0)
+    return grouped.replace("-", "−", int(value < 0))
 
 
 def _text(cell: object) -> str:

@@ -5,7 +5,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from identiflow.errors import InputError
 from identiflow.files import remove
 from identiflow.workflow.layout import RESULTS
 from identiflow.workflow.plan import Plan
@@ -78,7 +77,7 @@ def _salvage(plan: Plan, dag: Any) -> list[Path]:
         tables = {scenario: study.tables(scenario) for scenario in study.scenarios}
         complete = {s: files for s, files in tables.items() if all(Path(file).is_file() for file in files)}
         if complete:
-            with suppress(InputError, OSError):  # the failure at hand matters more
+            with suppress(Exception):  # the failure at hand matters more
                 publish(study, {scenario: read_findings(files) for scenario, files in complete.items()})
                 pages.append(RESULTS / study.name / "report.html")
     if summaries := [file for name in plan.studies for file in (RESULTS / name).glob("report.json")]:

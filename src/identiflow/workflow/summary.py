@@ -5,7 +5,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from identiflow.prose import listed
+
 _MOST_SCENARIOS = 12
+_MOST_QUANTITIES = 10
 _VERDICTS = {
     "identifiable": "identifiable",
     "practically_nonidentifiable": "practically not",
@@ -30,15 +33,40 @@ def _findings(folder: Path) -> Iterator[str]:
         rows = _rows(folder / scenarios[0] / "verdicts.csv")
         table = [[row["quantity"], row["verdict"].replace("_", " "), _estimate(row)] for row in rows]
         yield from _aligned([["quantity", "verdict", "estimate (interval)"], *table])
+        if any(row["verdict"] == "identifiable" for row in rows) and (doubt := _doubt(folder / scenarios[0])):
+            yield doubt
     else:
         table = [[name, *_counts(folder / name)] for name in scenarios[:_MOST_SCENARIOS]]
         yield from _aligned([["parameters in", *_VERDICTS.values(), "R0"], *table])
         if len(scenarios) > _MOST_SCENARIOS:
             yield f"and {len(scenarios) - _MOST_SCENARIOS} more"
+        yield from _trusted(folder, scenarios[:_MOST_SCENARIOS])
     if (folder / "reproduction.csv").is_file():
         outcomes = Counter(row["outcome"] for row in _rows(folder / "reproduction.csv"))
         rest = f", {outcomes['not_run']} not run" if outcomes["not_run"] else ""
         yield f"published values: {outcomes['agrees']} agree, {outcomes['differs']} differ{rest}"
+
+
+def _trusted(folder: Path, scenarios: list[str]) -> Iterator[str]:
+    """The estimates that the data determine, by scenario."""
+    for name in scenarios:
+        rows = _rows(folder / name / "verdicts.csv")
+        closed = [row for row in rows if row["lower_end"] == row["upper_end"] == "crossing"]
+        if firm := [row for row in closed if row["verdict"] == "identifiable"]:
+            yield from ("", f"in {name}, the data determine")
+            table = [[row["quantity"], _estimate(row)] for row in firm[:_MOST_QUANTITIES]]
+            yield from (f"  {line}" for line in _aligned([["", ""], *table]) if line)
+            if len(firm) > _MOST_QUANTITIES:
+                yield f"  and {len(firm) - _MOST_QUANTITIES} more"
+            if doubt := _doubt(folder / name):
+                yield f"  {doubt}"
+
+
+def _doubt(folder: Path) -> str:
+    """What the checks hold against a scenario's intervals; empty if nothing."""
+    warnings = [row for row in _rows(folder / "diagnostics.csv") if row["status"] == "warning"]
+    names = dict.fromkeys(row["check"] for row in warnings if row["narrows_intervals"] == "True")
+    return f"these intervals may be too narrow: see the report on {listed(names)}" if names else ""
 
 
 def _counts(folder: Path) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from identiflow.analyses.streams import stream
@@ -16,7 +17,7 @@ from identiflow.results import Findings
 from identiflow.study.scenario import Scenario
 
 _COLUMNS = ["cutoff", "date", "quantity", "estimate", "lower", "upper", "lower_end", "upper_end", "verdict"]
-_STARTS_OF_REFITS = 20
+_SPANNING_FITS = 20
 
 
 @dataclass
@@ -38,13 +39,9 @@ def follow_timeline(
         if item < len(cutoffs):
             _look_back(cutoffs[item], scenario, problem, findings, clock, part)
         elif (future := item - len(cutoffs)) < settings.futures and (names := _open(scenario, findings)):
-            truths, rng = (
-                spanning_fits(problem, findings, settings.futures),
-                stream(scenario.seed, "future", future),
-            )
-            part.futures.append(
-                determined_by(scenario, problem, clock, truths[future % len(truths)], names, rng)
-            )
+            fits = np.roll(spanning_fits(problem, findings, _SPANNING_FITS), -future, axis=0)
+            rng = stream(scenario.seed, "future", future)
+            part.futures.append(determined_by(scenario, problem, clock, fits, names, rng))
     return part
 
 
@@ -72,7 +69,7 @@ def _look_back(
     verdicts = give_verdicts(known, scenario).query("kind != 'initial_state'")
     part.verdicts.append(verdicts.assign(cutoff=cutoff, date=clock.day(cutoff))[_COLUMNS])
     if found:
-        fits, horizon = spanning_fits(then, found, _STARTS_OF_REFITS), scenario.analyses.timeline.horizon
+        fits, horizon = spanning_fits(then, found, _SPANNING_FITS), scenario.analyses.timeline.horizon
         rng = stream(scenario.seed, "forecast", len(then.observations.values))
         part.scores.append(forecasts.score_forecasts(cutoff, then, fits, clock, horizon, rng))
 

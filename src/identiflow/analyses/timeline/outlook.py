@@ -35,21 +35,22 @@ def determined_by(
     scenario: Scenario,
     problem: Problem,
     clock: StudyClock,
-    truth: Array,
+    fits: Array,
     names: Sequence[str],
     rng: np.random.Generator,
 ) -> dict[str, float]:
-    """Continue the data as if `truth` held, and find the checkpoint from which each interval stays closed.
+    """Continue the data as if the first of `fits` held, and find from when each interval stays closed.
 
-    The time is infinite if the interval is still not closed at the last one, and NaN if that is not known.
+    The time is a checkpoint; infinite if the interval is still not closed at the last one; or NaN if that is
+    not known. The other `fits` are those that today's data allow too, from which a rival optimum is found.
     """
-    continued, found = _continued(problem, clock, truth, rng), dict.fromkeys(names, np.nan)
+    continued, found = _continued(problem, clock, fits[0], rng), dict.fromkeys(names, np.nan)
     pending = list(names) if continued else []
     for time in reversed(checkpoints(clock)):  # most of what stays open is then profiled only once
         if not pending:
             break
         then = with_series(problem, [rows_of(s, slice(clock.count_known(s, time))) for s in continued])
-        readings = _readings(scenario, then, truth, pending, rng)
+        readings = _readings(scenario, then, fits, pending, rng)
         for name, reading in readings.items():
             if reading == Reading.CLOSED:
                 found[name] = time
@@ -100,9 +101,9 @@ def _continued(
 
 
 def _readings(
-    scenario: Scenario, problem: Problem, truth: Array, names: list[str], rng: np.random.Generator
+    scenario: Scenario, problem: Problem, fits: Array, names: list[str], rng: np.random.Generator
 ) -> dict[str, Reading]:
-    points = np.vstack([truth, sample_starts(problem, _DISPERSED_STARTS, rng)])
+    points = np.vstack([fits, sample_starts(problem, _DISPERSED_STARTS, rng)])
     starts = fit_starts(problem, points, scenario.analyses.fit)
     if starts["objective"].isna().all():
         return {}
