@@ -41,12 +41,14 @@ def write_report(
     comparison: pd.DataFrame,
     reproduction: pd.DataFrame | None = None,
     warnings: Sequence[str] = (),
+    as_read: Mapping[str, Observations] | None = None,
 ) -> None:
     """Write report.html, report.json for the index, and the study's own figures.
 
     The scenarios' figures are taken from folder/<scenario>/figures. One without findings is shown as missing.
+    `as_read` has the data of the scenarios that fit none as well, since R0 takes its moment from them.
     """
-    models, views = scenario_views(study.scenarios, findings, observations)
+    models, views = scenario_views(study.scenarios, findings, observations, as_read)
     finished = [view for view in views if view.is_finished]
     groups = families(finished)
     _save(study_drawings(views), folder / "figures")

@@ -35,9 +35,10 @@ def scenario_views(
     scenarios: Mapping[str, Scenario],
     findings: Mapping[str, Findings],
     observations: Mapping[str, Observations],
+    as_read: Mapping[str, Observations] | None = None,
 ) -> tuple[Models, list["ScenarioView"]]:
     """Give the models that differ in their equations or R0, and a view of each scenario."""
-    models, numbers = _distinct_models(scenarios, observations)
+    models, numbers = _distinct_models(scenarios, as_read or observations)
     return models, [
         ScenarioView(scenario, findings.get(name), observations.get(name), numbers[name])
         for name, scenario in scenarios.items()

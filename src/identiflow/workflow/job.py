@@ -22,7 +22,7 @@ from identiflow.problem.observations import Observations
 from identiflow.results import Findings, read_findings, read_json, read_table, write_json, write_table
 from identiflow.study.scenario import Scenario, build_scenario
 from identiflow.workflow.layout import STORE
-from identiflow.workflow.plan import FrozenStudy
+from identiflow.workflow.plan import FrozenScenario, FrozenStudy
 
 T = TypeVar("T")
 
@@ -47,8 +47,7 @@ class Job:
     @cached_property
     def frozen_observations(self) -> Observations:
         """The data as they were read when the run began. Simulated series have no values yet."""
-        file = STORE / self.study.scenarios[self.scenario.name].observations
-        return Observations.from_json(json.loads(file.read_bytes()))
+        return observations_as_read(self.study.scenarios[self.scenario.name])
 
     @cached_property
     def observations(self) -> Observations:
@@ -97,6 +96,11 @@ class Job:
         for file in outputs:
             if file.suffix == ".csv":
                 write_table(tables[file.stem], file)
+
+
+def observations_as_read(scenario: FrozenScenario) -> Observations:
+    """Return a scenario's data as they were when the run began, whether or not any step fits them."""
+    return Observations.from_json(json.loads((STORE / scenario.observations).read_bytes()))
 
 
 def observations_in(findings: Findings) -> Observations | None:

@@ -7,7 +7,7 @@ from identiflow.analyses.comparison.scenarios import compare_scenarios
 from identiflow.report.page import write_report
 from identiflow.results import Findings
 from identiflow.study.claims import load_claims
-from identiflow.workflow.job import observations_in
+from identiflow.workflow.job import observations_as_read, observations_in
 from identiflow.workflow.layout import RESULTS
 from identiflow.workflow.plan import FrozenStudy
 from identiflow.workflow.thawing import thaw
@@ -25,4 +25,5 @@ def publish(frozen: FrozenStudy, findings: Mapping[str, Findings]) -> None:
         comparison=compare_scenarios(findings),
         reproduction=check_claims(claims, findings) if claims else None,
         warnings=frozen.warnings,
+        as_read={name: observations_as_read(each) for name, each in frozen.scenarios.items()},
     )
