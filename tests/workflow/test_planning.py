@@ -78,6 +78,10 @@ def test_the_algebra_does_not_depend_on_how_data_are_read(folder):
     assert changed.isdisjoint({"structural", "structural draft"})
 
 
+def test_the_algebra_follows_the_data_that_set_its_clock(folder):
+    assert "structural draft" in changed_steps(folder, "cases.csv", "03-01,3", "03-01,", scenario="algebra")
+
+
 def test_a_file_that_is_saved_during_the_check_is_not_frozen_unchecked(folder, monkeypatch):
     def check_while_editing(*arguments):
         checked = check_study(*arguments)

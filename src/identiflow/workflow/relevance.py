@@ -14,7 +14,7 @@ _WORDS = ("title", "description", "unit")
 _FOR_THE_REPORT = [(*keys, word) for keys in ((), ("model",), ("interventions", "*")) for word in _WORDS]
 _LABELS = [("model", section, "*", word) for section in ("parameters", "observables") for word in _WORDS]
 _HOW_DATA_ARE_READ = [("data", "*", key) for key in Source.model_fields]
-_READ_THE_DATA = ("ingest", "structural")  # the second for its clocks and inputs
+_READ_THE_DATA = ("ingest", "structural draft")  # the second for its clocks and inputs
 _BLIND_TO_INTERVENTIONS = "structural fit profile monte_carlo calibration fisher sensitivity design"
 
 
