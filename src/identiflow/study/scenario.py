@@ -103,7 +103,7 @@ class Scenario:
         parameters = {**self.parameters, **changed}
         sites = {
             site: replace(
-                plan, constants={k: values.get(plan.names[k], v) for k, v in plan.constants.items()}
+                plan, constants={k: values.get(plan.names.get(k, k), v) for k, v in plan.constants.items()}
             )
             for site, plan in self.sites.items()
         }

@@ -33,7 +33,7 @@ class SitePlan:
     head_start: sympy.Expr
     equilibrate: Mapping[str, sympy.Expr] | None
     aliases: Mapping[str, str] = field(default_factory=dict)  # those of `names` that are estimated
-    constants: Mapping[str, float] = field(default_factory=dict)  # the values of those that are known
+    constants: Mapping[str, float] = field(default_factory=dict)  # of the known ones that differ by site
     dates: Mapping[str, str] = field(default_factory=dict)  # of the parameters that hold a date
 
 
@@ -80,8 +80,11 @@ def plan_sites(
         if parameter.range and name not in searched:
             parameters[name] = parameter.model_copy(update={"range": None})
     dated = [key for key, family in versions.items() if any(each.date for each in family.values())]
+    differing = [key for key, family in versions.items() if family.keys() != {key}]
     for name, plan in sites.items():
-        known = {key: parameters[called] for key, called in plan.names.items() if called not in searched}
+        # What another site overrides has no one value in the model, so this site must state the shared one.
+        here = {key: plan.names.get(key, key) for key in differing}
+        known = {key: parameters[called] for key, called in here.items() if called not in searched}
         sites[name] = replace(
             plan,
             aliases={key: called for key, called in plan.names.items() if called in searched},
