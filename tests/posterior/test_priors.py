@@ -22,6 +22,8 @@ KINDS = [
     ({"kind": "exponential", "mean": 0.2}, stats.expon(scale=0.2)),
     ({"kind": "exponential", "rate": 4}, stats.expon(scale=0.25)),
     ({"kind": "cauchy", "location": 0.2, "scale": 0.1}, stats.cauchy(0.2, 0.1)),
+    ({"kind": "log_laplace", "median": 0.3, "scale": 0.5}, stats.loglaplace(2, scale=0.3)),
+    ({"kind": "weibull", "shape": 2, "scale": 0.4}, stats.weibull_min(2, scale=0.4)),
     ({"kind": "laplace", "location": 0.2, "scale": 0.1}, stats.laplace(0.2, 0.1)),
 ]
 
@@ -37,7 +39,9 @@ def test_a_cut_prior_agrees_with_scipy(keys, reference):
     assert np.isneginf(cut.log_density(np.array([0.04, 0.91, np.nan]))).all()
 
 
-@pytest.mark.parametrize("kind", ["normal", "lognormal", "gamma", "beta", "cauchy", "laplace"])
+@pytest.mark.parametrize(
+    "kind", ["normal", "lognormal", "gamma", "beta", "cauchy", "laplace", "log_laplace", "weibull"]
+)
 @pytest.mark.parametrize("interval", [(0.15, 0.4), (1e-7, 0.9), (0.499, 0.501), (2e-6, 5e-6), (0.9, 0.9999)])
 def test_an_interval_is_the_central_95_percent(kind, interval):
     cut = CutPrior.of(Prior(kind=kind, interval=interval))

@@ -28,7 +28,8 @@ def refuse_duplicates(scan: Scan, times: NDArray, lines: NDArray) -> None:
     raise InputError(
         f"{show(repeated[0])} has {len(clash):,} rows (lines {listed([str(n) for n in clash], 3)})",
         line=clash[1],
-        hint=f"{hint}, or add them up with `duplicates: sum`.",
+        hint=f"{hint}, or add them up with `duplicates: sum`. For repeated measurements of a prevalence, use "
+        "`duplicates: replicates`.",
     )
 
 

@@ -10,6 +10,8 @@ from identiflow.data.source import CALENDAR_PERIOD
 from identiflow.errors import InputError
 
 DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
+UNSTATED = "model unit"  # the time unit of a model that is not tied to the calendar
+DAYS[UNSTATED] = 1.0  # only ever divided by itself, since a study refuses dates with it
 _SLACK = 0.1  # of a period: numeric times are often rounded, as when sevenths are written 0.14, 0.29
 
 

@@ -53,6 +53,9 @@ def read_series(
     with blaming(file.path):
         if holds != "counts" and source.counts != "new":
             raise InputError("these values are not counts", key="counts", hint="Remove it.")
+        if source.duplicates == "replicates" and (holds != "levels" or source.absent == "zero"):
+            hint = "Replicates are for a prevalence or for binomial samples, without `absent: zero`."
+            raise InputError("these values cannot be replicates", key="duplicates", hint=hint)
         scan = file.scan(source)
         source = _with_stored_unit(source, scan)
         found = select(scan, source)
@@ -140,7 +143,8 @@ def _one_row_for_each_time(found: Selection, times: Times, source: Source, unit:
         stamps, values, lines, sum_warnings = sum_duplicates(scan, rows, stamps, values, source)
         notes.append(f"{counted(len(rows), 'row')} were summed by time.")
         warnings += sum_warnings
-    refuse_duplicates(scan, stamps, lines)
+    if source.duplicates != "replicates":
+        refuse_duplicates(scan, stamps, lines)
     if np.isnan(values).all():
         hint = " ".join(["Check `value`, `where` and `window`.", *dash_hint(found, rows, source)])
         raise InputError("every selected value is missing", hint=hint)
@@ -148,9 +152,11 @@ def _one_row_for_each_time(found: Selection, times: Times, source: Source, unit:
         warnings.append(
             " ".join([f"There is no value at {listed(blank, 5)}.", *dash_hint(found, rows, source)])
         )
-    spacing = period or commonest_spacing(stamps)
+    spacing = period or commonest_spacing(np.unique(stamps))
     # A count covers a period, but a total or a level is a snapshot, and needs none.
-    periodic = bool(period) or (holds, source.counts) == ("counts", "new") or spacing.is_kept_by(stamps)
+    periodic = (
+        bool(period) or (holds, source.counts) == ("counts", "new") or spacing.is_kept_by(np.unique(stamps))
+    )
     series = Series(
         stamps,
         values,
@@ -185,7 +191,7 @@ def _on_its_period(series: Series, scan: Scan, source: Source, unit: str, holds:
             hint = "If the file leaves out rows without cases, add `absent: zero`."
             raise InputError("no period is wholly covered by rows", key="sum_by", hint=hint)
     limits.check_times(len(series.times))
-    return check_spacing(series, scan, source)
+    return series if source.duplicates == "replicates" else check_spacing(series, scan, source)
 
 
 def _window(ordered: NDArray, times: Times, source: Source) -> tuple[int, int]:

@@ -79,8 +79,10 @@ class Source(BaseModel):
     line_list: bool = Field(
         False, description="Each row is one case: count the rows in each period instead of reading a value."
     )
-    duplicates: Literal["refuse", "sum"] = Field(
-        "refuse", description="What to do with rows that have the same time."
+    duplicates: Literal["refuse", "sum", "replicates"] = Field(
+        "refuse",
+        description="What to do with rows that have the same time: refuse them, add them up, or fit each as "
+        "a measurement of its own.",
     )
     sum_by: Annotated[float, Field(gt=0)] | str | None = Field(
         None,

@@ -12,7 +12,17 @@ from identiflow.model.validation import Schema
 from identiflow.prose import listed, number
 
 PriorKind = Literal[
-    "uniform", "log_uniform", "normal", "lognormal", "gamma", "beta", "exponential", "cauchy", "laplace"
+    "uniform",
+    "log_uniform",
+    "normal",
+    "lognormal",
+    "gamma",
+    "beta",
+    "exponential",
+    "cauchy",
+    "laplace",
+    "log_laplace",
+    "weibull",
 ]
 Argument = Annotated[
     float, BeforeValidator(lambda value: parse_number(str(value)), json_schema_input_type=str | float)
@@ -32,6 +42,8 @@ _FORMS: dict[PriorKind, tuple[str, ...]] = {
     "exponential": ("mean", "rate"),
     "cauchy": ("location scale", "interval"),
     "laplace": ("location scale", "interval"),
+    "log_laplace": ("median scale", "interval"),
+    "weibull": ("shape scale", "interval"),
 }
 # The 97.5% point of the standard form of each symmetric kind.
 _REACH = {
@@ -51,11 +63,11 @@ class Prior(Schema):
     mean: Argument | None = None
     """Of a normal, gamma, beta or exponential prior."""
     median: PositiveArgument | None = None
-    """Of a lognormal prior."""
+    """Of a lognormal or a log-Laplace prior."""
     sd: PositiveArgument | None = None
     """The standard deviation; for a lognormal prior, that of the logarithm."""
     shape: PositiveArgument | None = None
-    """Of a gamma prior."""
+    """Of a gamma or a Weibull prior."""
     rate: PositiveArgument | None = None
     """Of a gamma or an exponential prior."""
     a: PositiveArgument | None = None
@@ -64,6 +76,7 @@ class Prior(Schema):
     location: Argument | None = None
     """Of a Cauchy or a Laplace prior."""
     scale: PositiveArgument | None = None
+    """Of those or of a Weibull prior; for a log-Laplace prior, that of the logarithm."""
 
     @model_validator(mode="after")
     def _arguments_suit_the_kind(self) -> Self:
@@ -99,9 +112,9 @@ class Prior(Schema):
     @property
     def description(self) -> str:
         """It in words, such as "normal with mean 2 and sd 1"."""
-        name = {"cauchy": "Cauchy", "laplace": "Laplace", "log_uniform": "log-uniform"}.get(
-            self.kind, self.kind
-        )
+        name = self.kind.replace("_", "-")
+        for person in ("Cauchy", "Laplace", "Weibull"):
+            name = name.replace(person.lower(), person)
         if self.interval:
             return f"{name} with 95% from {number(self.interval[0])} to {number(self.interval[1])}"
         arguments = listed(f"{key} {number(value)}" for key, value in self._given.items())
@@ -111,12 +124,16 @@ class Prior(Schema):
         """Give its two arguments in one form, however it was written.
 
         They are the shape and rate of a gamma or an exponential prior, a and b of a beta prior, the mean and
-        sd of the logarithm for a lognormal one, and otherwise the location and scale.
+        sd of the logarithm for a lognormal one (its location and scale for a log-Laplace one), the shape and
+        scale of a Weibull prior, and otherwise the location and scale.
         """
         if self.interval:
             return _from_interval(self.kind, *self.interval)
         match self.kind, self._given:
-            case "lognormal", {"median": median, "sd": sd}:
+            case ("lognormal", {"median": median, "sd": sd}) | (
+                "log_laplace",
+                {"median": median, "scale": sd},
+            ):
                 return math.log(median), sd
             case "gamma", {"mean": mean, "sd": sd}:
                 return (mean / sd) ** 2, mean / sd**2
@@ -143,8 +160,11 @@ PriorEntry = Annotated[
 
 
 def _from_interval(kind: PriorKind, low: float, high: float) -> tuple[float, float]:
-    if kind == "lognormal":
-        return _from_interval("normal", math.log(low), math.log(high))
+    if kind in ("lognormal", "log_laplace"):
+        return _from_interval("normal" if kind == "lognormal" else "laplace", math.log(low), math.log(high))
+    if kind == "weibull":
+        shape = math.log(math.log(TAIL) / math.log(1 - TAIL)) / math.log(high / low)
+        return shape, high / (-math.log(TAIL)) ** (1 / shape)
     if kind in _REACH:
         return (low + high) / 2, (high - low) / (2 * _REACH[kind])
     from scipy.special import betainc, gammainc, gammaincinv

@@ -19,7 +19,7 @@ MAX_LABELS = 200  # of one stratum
 MAX_STAGES = 100
 MAX_TIMES = 500  # of one event, or of the changes of one parameter
 
-TimeUnit = Literal["day", "week", "month", "year"]
+TimeUnit = Literal["day", "week", "month", "year", "model unit"]
 ObservableKind = Literal["incidence", "cumulative", "prevalence"]
 TrajectoryKind = Literal["final", "peak", "peak_time", "total"]
 

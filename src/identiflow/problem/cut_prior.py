@@ -10,7 +10,7 @@ import numpy as np
 from identiflow.engine.graph import Value
 from identiflow.model.priors import Prior
 from identiflow.model.schema import Parameter
-from identiflow.problem.noise.formulas import Cost, Operand, Root, absolute, at_least, log, sqrt
+from identiflow.problem.noise.formulas import Cost, Operand, Root, absolute, at_least, exp, log, sqrt
 
 UNIFORM = Prior(kind="uniform")
 _TINY = 1e-150  # stands in for 0 under a logarithm
@@ -79,6 +79,10 @@ class CutPrior:
                 return -log(1 + _squared((x - first) / second))
             case "laplace":
                 return -absolute(x - first) / second
+            case "log_laplace":
+                return -absolute(_log(x) - first) / second - _log(x)
+            case "weibull":
+                return (first - 1) * _log(x) - exp(first * _log(x / second))
 
     def _curvature(self, x: Value) -> list[Root]:
         """For the heavy tails these are the weights of iteratively reweighted least squares."""
@@ -97,8 +101,11 @@ class CutPrior:
                 return [[(math.sqrt(max(first - 1, 0)), _log(x))], *upper]
             case "cauchy":
                 return [[(sqrt(2 / (second**2 + _squared(x - first))), x)]]
-            case "laplace":
+            case "laplace" | "log_laplace":
+                x = x if self.prior.kind == "laplace" else _log(x)
                 return [[(1 / sqrt(second * at_least(absolute(x - first), 1e-4 * second)), x)]]
+            case "weibull":
+                return [[(sqrt(max(first - 1, 0) * (1 + first * exp(first * _log(x / second)))), _log(x))]]
         return []
 
     @cached_property
@@ -121,6 +128,10 @@ class CutPrior:
                 return stats.gamma(first, scale=1 / second)
             case "beta":
                 return stats.beta(first, second)
+            case "log_laplace":
+                return stats.loglaplace(1 / second, scale=math.exp(first))
+            case "weibull":
+                return stats.weibull_min(first, scale=second)
         return {"normal": stats.norm, "cauchy": stats.cauchy, "laplace": stats.laplace}[self.prior.kind](
             first, second
         )

@@ -24,6 +24,7 @@ class ObservedSeries:
     notes: tuple[str, ...] = ()  # how the file was read, in sentences
     warnings: tuple[str, ...] = ()  # what may be wrong with it
     trials: NDArray[np.float64] | None = None  # the number tested in each row, for binomial noise
+    errors: NDArray[np.float64] | None = None  # each row's standard error, which multiplies the noise's sd
 
 
 @dataclass(frozen=True)
@@ -123,7 +124,7 @@ class Observations:
         """Take back what `to_json` wrote."""
         series = []
         for each in record["series"]:
-            keys = ("times", "since", "values", "trials")
+            keys = ("times", "since", "values", "trials", "errors")
             arrays = {key: np.array(each[key], dtype=float) for key in keys if each.get(key) is not None}
             sentences = {key: tuple(each[key]) for key in ("notes", "warnings")}
             series.append(ObservedSeries(**(each | arrays | sentences)))

@@ -43,6 +43,8 @@ def row_data(noise: NoiseFamily, series: ObservedSeries, weight: float) -> dict[
     data: dict[str, Array | float] = {"observed": series.values, "weight": weight}
     if series.trials is not None:
         data["trials"] = series.trials
+    if series.errors is not None:
+        data["weight"] = weight / series.errors**2
     if noise.is_serial:
         gaps = np.diff(series.times) / series.period
         gaps = np.where((np.abs(gaps - np.rint(gaps)) < _WHOLE) & (gaps > 0.5), np.rint(gaps), gaps)
@@ -99,11 +101,19 @@ class Scatter:
     parameters: Mapping[str, Operand]
 
     def at(self, times: Array) -> Self:
-        """Give the scatter of further observations at these times, with the series' usual trials."""
+        """Give the scatter of further observations at these times, with the usual trials and error."""
         series = self.series
-        trials = None if series.trials is None else np.full(len(times), np.median(series.trials))
+        trials, errors = (
+            None if own is None else np.full(len(times), np.median(own))
+            for own in (series.trials, series.errors)
+        )
         later = replace(
-            series, times=times, since=times - series.period, values=times * np.nan, trials=trials
+            series,
+            times=times,
+            since=times - series.period,
+            values=times * np.nan,
+            trials=trials,
+            errors=errors,
         )
         return replace(self, series=later)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from identiflow.data.counts import Series
-from identiflow.data.periods import DAYS
+from identiflow.data.periods import DAYS, UNSTATED
 from identiflow.data.source import Remote
 from identiflow.errors import InputError
 from identiflow.model.changes import check_order, extremes
@@ -54,6 +54,8 @@ def ingest(scenario: Scenario, downloads: Mapping[Remote, Path]) -> Observations
             start, origin = _start(scenario, site, own, weeks, needs_date)
         timings[site] = Timing(start, None if origin is None else date.fromisoformat(str(origin)))
         placed += [place_rows(scenario, rows, start, origin) for rows in own]
+    if scenario.model.time_unit == UNSTATED:
+        _refuse_the_calendar(scenario, timings)
     first = next(iter(timings.values()))
     observations = Observations(first.start, tuple(placed), first.origin, weeks, timings)
     timings = {site: _completed(scenario, observations, site, measured) for site in timings}
@@ -80,6 +82,17 @@ def timing_warnings(
         yield from _different_starts("sites", {site: each.timing(site).origin for site in unstated})
     for each in observations.values():
         yield from (warning for timing in each.timings.values() for warning in timing.warnings)
+
+
+def _refuse_the_calendar(scenario: Scenario, timings: Mapping[str, Timing]) -> None:
+    """Dates, weeks and years cannot be turned into a time unit of unknown length."""
+    in_days = [each.time_unit or isinstance(each.period or each.sum_by, str) for each in scenario.sources]
+    in_days += [each.beyond == "repeat" for each in scenario.inputs.values()]
+    if any(in_days) or any(timing.origin for timing in timings.values()):
+        with at(scenario.document["model"], "time_unit"):
+            raise InputError(
+                "the study uses the calendar", hint="Give the model's unit: day, week, month or year."
+            )
 
 
 def _different_starts(things: str, origins: Mapping[str, date | None]) -> Iterator[str]:

@@ -18,6 +18,7 @@ from identiflow.prose import listed
 from identiflow.study.calendar import first_day
 from identiflow.study.reading import BlockReader
 from identiflow.study.scenario import Scenario
+from identiflow.study.schema import DataSpec
 
 _ROUNDING = 0.05  # of a period: how far a rounded time may fall before the start and still mean the start
 
@@ -34,6 +35,7 @@ class Rows:
     opens_early: bool  # whether the default start is one period before the first row
     path: Path | None = None  # None if simulated
     trials: NDArray[np.float64] | None = None
+    errors: NDArray[np.float64] | None = None  # each row's standard error
 
     @property
     def default_start(self) -> NDArray:
@@ -84,7 +86,23 @@ def read_rows(scenario: Scenario, name: str, reader: BlockReader) -> Rows:
             raise InputError("no total follows another, so no new count is known", hint="Widen the `window`.")
     opens_early = kind == "incidence" or (kind == "cumulative" and series.counts == "new")
     since = counted_since(series) if kind == "incidence" else series.beginnings
-    return Rows(name, series, values, ~np.isnan(values), since, opens_early, path)
+    errors = None if spec.error is None else _errors(name, spec, kind, series, reader)
+    return Rows(name, series, values, ~np.isnan(values), since, opens_early, path, errors=errors)
+
+
+def _errors(name: str, spec: DataSpec, kind: str, series: Series, reader: BlockReader) -> NDArray[np.float64]:
+    """The standard error of each row, which must be fitted as it stands in the file."""
+    is_converted = spec.counts != ("cumulative" if kind == "cumulative" else "new")
+    if is_converted or spec.line_list or spec.sum_by or spec.duplicates == "sum" or spec.absent == "zero":
+        with at(reader.document, "data", name, "error"):
+            raise InputError(
+                "the values are added up, subtracted or filled in, so the file's errors are not theirs"
+            )
+    errors = reader.read(spec.model_copy(update={"counts": "new"}), ("data", name), "levels", "error").values
+    for row in np.flatnonzero(~(errors > 0) & ~np.isnan(series.values)):
+        problem = f"the row at {show(series.times[row])} needs a standard error above 0"
+        raise InputError(problem, file=reader.path(spec), line=int(series.lines[row]))
+    return errors
 
 
 def _shares(positives: Series, trials: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -144,13 +162,18 @@ def place_rows(scenario: Scenario, rows: Rows, start: float, origin: np.datetime
                 f"{show(start if origin is None else origin)}",
                 hint=f"Give an earlier `start`, or {mend}.",
             )
-    trials = None if rows.trials is None else rows.trials[rows.known]
+    trials, errors = (None if own is None else own[rows.known] for own in (rows.trials, rows.errors))
     values = rows.values[rows.known]
-    observed = ObservedSeries(rows.name, times, since, values, period, not rows.path, trials=trials)
+    observed = ObservedSeries(
+        rows.name, times, since, values, period, not rows.path, trials=trials, errors=errors
+    )
     if rows.path is None:
         return observed
     converted, lost = _conversion_account(rows, kind if rows.trials is None else "prevalence")
     notes = [f"The data are from {rows.path.name}.", *series.notes, *converted]
+    if errors is not None:
+        column = scenario.data[rows.name].error
+        notes.append(f"The sd of each row is that of the noise times the row's entry in the column {column}.")
     if series.dated:
         notes.append(f"Model time is in {unit}s from {origin}; each row stands at the end of its period.")
     warnings = [

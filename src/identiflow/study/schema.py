@@ -65,6 +65,9 @@ class DataSpec(Source):
     trials: Column | None = Field(
         None, description="For binomial noise, the column of numbers tested; with `simulate`, that number."
     )
+    error: Column | None = Field(
+        None, description="The column of each row's standard error, by which the noise's `sd` is multiplied."
+    )
     simulate: Simulation | None = None
     noise: NoiseEntry = Field(DEFAULT, description="The likelihood used in fitting.")
 
@@ -84,6 +87,14 @@ class DataSpec(Source):
             raise InputError("to draw binomial noise, give `trials`, and fit with `noise: binomial`")
         if self.simulate and self.simulate.noise is None:
             self.noise.check_fits_noise_free()
+        return self
+
+    @model_validator(mode="after")
+    def _suits_its_noise(self) -> Self:
+        if self.error is not None and (self.simulate or self.noise.level_name != "sd"):
+            raise InputError("`error` is for a file, and a noise that has an `sd`", hint="Remove it.")
+        if self.duplicates == "replicates" and self.noise.is_serial:
+            raise InputError("replicates have no order in time, so their errors cannot be autocorrelated")
         return self
 
 
