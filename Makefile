@@ -70,7 +70,7 @@ schemas: install
 
 # After changing the dependencies in pyproject.toml. Needs uv.
 pins:
-	$(PIN) --extra cluster --output-file requirements.txt
-	$(PIN) --extra cluster --extra dev --constraint requirements.txt --output-file requirements-dev.txt
+	$(PIN) --extra cluster --extra petab --output-file requirements.txt
+	$(PIN) --extra cluster --extra petab --extra dev --constraint requirements.txt --output-file requirements-dev.txt
 	sed -i.old '/^  - pip:$$/q' environment.yml && rm environment.yml.old
 	sed 's/.*/      - "&"/' requirements.txt >> environment.yml

@@ -93,11 +93,13 @@ def run(
 
     The results of a study that is a dict, and so has no file to be named after, go to `results/<name>`.
     """
+    from identiflow.petab import as_study
     from identiflow.workflow.launch import run_plan
     from identiflow.workflow.layout import STATE
     from identiflow.workflow.planning import make_plan
 
     with as_file(study, Path(directory) / STATE / "notebook" / f"{Path(name).name}.yaml") as file:
+        file = as_study(file, Path(directory), progress)
         plan = make_plan({"studies": str(file), "effort": effort}, Path(directory))
     (frozen,) = plan.studies.values()
     _warn(frozen.warnings)

@@ -17,6 +17,7 @@ _COMMANDS = {
     "evaluate": "print the likelihood and the predictions at given parameters, as JSON",
     "run": "run studies and write their reports",
     "archive": "pack the studies last run into one zip file",
+    "petab": "translate a PEtab problem into a study, or a study into one",
     "schema": "print the JSON Schema of study or model files, for an editor",
 }
 

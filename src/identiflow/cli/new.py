@@ -13,7 +13,10 @@ from identiflow.model.build import bundled_models, load_model
 from identiflow.model.document import at
 from identiflow.model.expressions import parse_number
 from identiflow.model.model import Model
+from identiflow.petab import require_libraries
 from identiflow.study.template import study_text
+
+_SBML = (".xml", ".sbml")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--model",
         default="seir",
         metavar="M",
-        help=f"a model file, or one of {', '.join(bundled_models())} (default: seir)",
+        help=f"a model file in YAML or SBML, or one of {', '.join(bundled_models())} (default: seir)",
     )
     parser.add_argument("--data", type=Path, metavar="FILE", help="your data; without it, data are simulated")
     parser.add_argument(
@@ -47,6 +50,8 @@ def execute(options: argparse.Namespace) -> int:
         elif given.model_fields_set:
             raise InputError(f"`{min(given.model_fields_set)}` needs a file", hint="Add --data FILE.")
     text, guessed = study_text(path.stem, model_name, model, _values(options.set, model), data)
+    if options.model.lower().endswith(_SBML):
+        text += "\nstart: 0  # the time at which the initial values of an SBML model hold\n"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x", encoding="utf-8") as file:
@@ -73,6 +78,13 @@ def _model(name: str, folder: Path) -> tuple[str, Model]:
     bundled = bundled_models()
     if name in bundled:
         return name, load_model(bundled[name])
+    if Path(name).is_file() and name.lower().endswith(_SBML):
+        require_libraries()
+        from identiflow.petab.importing import import_model
+
+        path, notes = import_model(Path(name), folder / f"{Path(name).stem}_from_sbml.yaml")
+        print(f"Wrote {path}, from {name}.", *notes, sep="\n  ")
+        return path.name, load_model(path)
     if Path(name).is_file():
         return _relative(Path(name), folder), load_model(Path(name))
     raise InputError(

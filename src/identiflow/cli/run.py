@@ -9,6 +9,7 @@ from typing import Any, get_args
 from identiflow.cli.progress import Progress
 from identiflow.errors import InputError, suggest
 from identiflow.model.document import read_document
+from identiflow.petab import as_study
 from identiflow.study.settings import Effort
 from identiflow.workflow.launch import run_plan, snakemake_command
 from identiflow.workflow.layout import PROJECT
@@ -20,7 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options of the command."""
     parser.usage = "%(prog)s STUDY... [options] [-- SNAKEMAKE OPTIONS]"
     parser.epilog = "With --profile, or options after --, Snakemake's own output is shown."
-    parser.add_argument("studies", nargs="*", type=Path, metavar="STUDY", help="a study file")
+    parser.add_argument(
+        "studies", nargs="*", type=Path, metavar="STUDY", help="a study file, or a PEtab problem"
+    )
     parser.add_argument("--cores", type=positive, metavar="N", help="default: all")
     parser.add_argument("--effort", choices=get_args(Effort), help="default: standard")
     parser.add_argument("--directory", type=Path, default=Path(), metavar="DIR", help="write to DIR/results")
@@ -33,7 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     """Run the studies and return the exit status. Where Snakemake's own output is wanted, become it."""
     passed_on = _snakemake_options(options)
-    plan = make_plan(_config(options), options.directory)
+    config = _config(options)
+    if options.studies:
+        config["studies"] = [str(as_study(path, options.directory, print)) for path in options.studies]
+    plan = make_plan(config, options.directory)
     for warning in plan.warnings:
         print(warning, file=sys.stderr, flush=True)
     if options.passed_on or options.profile:
