@@ -38,6 +38,7 @@ class Agreement:
     equal: str = ""
     close: str = ""
     within: Allowance | None = None
+    any_order: bool = False  # the rows are first sorted by the columns in `equal`
 
     @property
     def columns(self) -> dict[str, Allowance | None]:

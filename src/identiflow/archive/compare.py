@@ -120,6 +120,8 @@ def _differences(
     if missing := [column for column in rule.columns if column not in old]:
         yield f"has no {missing[0]}"
         return
+    if rule.any_order:
+        old, new = (table.sort_values(rule.equal.split(), ignore_index=True) for table in (old, new))
     chosen = _chosen_rows(old, new, rule.scope, determined)
     for column, tolerance in rule.columns.items():
         agrees = _agreement(old, new, column, tolerance, determined)

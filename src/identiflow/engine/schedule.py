@@ -66,12 +66,9 @@ def _segments(curves: Sequence[InputCurve], stops: Sequence[float]) -> Array:
     origins = np.concatenate([knots[:1] - 1 if len(knots) else [0.0], knots])
     columns = [np.append(knots, np.inf), origins]
     for curve in curves:
-        if curve.between == "step":
-            held = np.maximum(np.searchsorted(curve.times, origins, side="right") - 1, 0)
-            columns += [curve.values[held], np.zeros_like(origins)]
-        else:
-            values = np.interp(origins, curve.times, curve.values)
-            columns += [values, np.append(np.diff(values) / np.diff(origins), 0.0)]
+        values = curve.at(origins)
+        slopes = np.append(np.diff(values) / np.diff(origins), 0.0)
+        columns += [values, slopes * (curve.between == "linear")]
     return np.column_stack(columns)
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 import sympy
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,12 @@ class InputCurve:
     times: NDArray[np.float64]
     values: NDArray[np.float64]
     between: Literal["linear", "step"] = "linear"
+
+    def at(self, times: ArrayLike) -> NDArray[np.float64]:
+        """Give the input's value at these model times."""
+        if self.between == "linear":
+            return np.asarray(np.interp(np.asarray(times, dtype=float), self.times, self.values))
+        return self.values[np.maximum(np.searchsorted(self.times, times, side="right") - 1, 0)]
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,10 @@
 
 import numpy as np
 import sympy
-from numpy.typing import ArrayLike
 
 from identiflow.model.conditions import InputCurve
 from identiflow.symbolic.evaluation import Floats
 from identiflow.symbolic.terms import exact
-
-
-def input_values(curve: InputCurve, times: ArrayLike) -> Floats:
-    """Return the input at these model times."""
-    if curve.between == "linear":
-        return np.asarray(np.interp(np.asarray(times, dtype=float), curve.times, curve.values))
-    return curve.values[np.maximum(np.searchsorted(curve.times, times, side="right") - 1, 0)]
 
 
 def knots_between(curve: InputCurve, first: float, last: float) -> Floats:
@@ -25,7 +17,7 @@ def knots_between(curve: InputCurve, first: float, last: float) -> Floats:
 def input_expression(curve: InputCurve, time: sympy.Expr, first: float, last: float) -> sympy.Expr:
     """Return the input at a time that is an expression in parameters, and lies from `first` to `last`."""
     knots = knots_between(curve, first, last)
-    times, values = (list(map(exact, each)) for each in (knots, input_values(curve, knots)))
+    times, values = (list(map(exact, each)) for each in (knots, curve.at(knots)))
     terms, slope = [values[0]], sympy.S.Zero
     for begin, end, before, after in zip(times, times[1:], values, values[1:], strict=False):
         if curve.between == "step":

@@ -11,7 +11,6 @@ from identiflow.model.conditions import Conditions
 from identiflow.model.expressions import TIME
 from identiflow.model.model import Model
 from identiflow.symbolic.evaluation import Evaluation, Floats
-from identiflow.symbolic.inputs import input_values
 from identiflow.symbolic.linearisation import Gradient
 from identiflow.symbolic.r0.invasion import Invasion
 from identiflow.symbolic.r0.matrices import Entries, infection_slopes, linearised
@@ -52,7 +51,7 @@ class NextGeneration:
         `parameters` holds the estimated ones under the model's own names, and `states` every state. All
         arrays are broadcast against each other and `times`, and the result has their common shape.
         """
-        inputs = {name: input_values(curve, times) for name, curve in self._site.inputs.items()}
+        inputs = {name: curve.at(times) for name, curve in self._site.inputs.items()}
         given = {**parameters, **states, **inputs, TIME.name: times}
         shape = np.broadcast_shapes(*map(np.shape, given.values()))
         flat = {name: np.broadcast_to(value, shape).ravel() for name, value in given.items()}

@@ -11,7 +11,7 @@ from identiflow.model.conditions import Conditions, InputCurve
 from identiflow.model.expressions import TIME
 from identiflow.model.model import Model, Observable
 from identiflow.model.schema import Parameter
-from identiflow.symbolic.inputs import input_expression, input_values, knots_between
+from identiflow.symbolic.inputs import input_expression, knots_between
 from identiflow.symbolic.signs import Domain
 from identiflow.symbolic.terms import SWITCHES, Expressions, Substitution, exact, irrational_parts, symbols_in
 
@@ -147,7 +147,7 @@ def site_symbols(model: Model, site: Conditions, free: Collection[str], end: flo
             values[sympy.Symbol(name)] = exact(parameter.value)
     first = Domain.at(model, site).extent(site.initial_time)[0] if site.inputs else site.start
     for name, curve in site.inputs.items():
-        levels = input_values(curve, knots_between(curve, first, np.inf if end is None else end))
+        levels = curve.at(knots_between(curve, first, np.inf if end is None else end))
         if not np.ptp(levels):
             values[sympy.Symbol(name)] = exact(levels[0])
     return Substitution(values)

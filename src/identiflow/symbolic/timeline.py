@@ -11,7 +11,7 @@ import sympy
 from identiflow.model.expressions import TIME
 from identiflow.symbolic.arithmetic import UndecidedError
 from identiflow.symbolic.evaluation import Evaluation, Floats
-from identiflow.symbolic.inputs import input_values, knots_between
+from identiflow.symbolic.inputs import knots_between
 from identiflow.symbolic.phase import Phase
 from identiflow.symbolic.signs import SCATTERED, Domain
 from identiflow.symbolic.switches import Branches, branches_taken, clocks_reset, switches_in, switching_times
@@ -97,7 +97,7 @@ class _Timeline:
         self._end = np.inf if system.end is None else float(system.end)
         first = domain.extent(system.initial_time)[0] if system.inputs else 0
         knots = {name: knots_between(curve, first, self._end) for name, curve in system.inputs.items()}
-        levels = {name: input_values(system.inputs[name], times) for name, times in knots.items()}
+        levels = {name: system.inputs[name].at(times) for name, times in knots.items()}
         self._stepped = [
             name
             for name, curve in system.inputs.items()
@@ -135,7 +135,7 @@ class _Timeline:
 
         def value_of(symbol: sympy.Symbol) -> Floats:
             if symbol in self._system.inputs:
-                return input_values(self._system.inputs[symbol], self._moments)
+                return self._system.inputs[symbol].at(self._moments)
             return self._moments if symbol == TIME else at_points(symbol)
 
         now = Evaluation(value_of)
@@ -172,7 +172,7 @@ class _Timeline:
         count, moment = len(self._switches), self._moments[row, sample]
         taken = dict(zip(self._switches, map(int, entry.regime[:count]), strict=True))
         levels = dict(zip(self._stepped, map(exact, entry.regime[count:]), strict=True))
-        present = {name: float(input_values(self._system.inputs[name], moment)) for name in self._watched}
+        present = {name: float(self._system.inputs[name].at(moment)) for name in self._watched}
         values = self._values[:, sample]
         past = [t for t in self._switching if values[0] < values[self._times.index(t)] < moment]
         return Segment(

@@ -7,5 +7,5 @@ TABLES: Tables = {
     "structural.csv": (Agreement("all", equal="quantity local"), Agreement("decided", equal="global")),
     "combinations.csv": NotCompared("which of them are found depends on the deadline of the global test"),
     "site_information.csv": (Agreement("all", equal="site parameter informs"),),
-    "remedies.csv": (Agreement("all", equal="action quantities left_to_fix resolves"),),
+    "remedies.csv": (Agreement("all", equal="action quantities left_to_fix resolves", any_order=True),),
 }

@@ -24,7 +24,7 @@ class Vector:
 
 
 @dataclass(frozen=True)
-class Frame:
+class StoredTable:
     """Named columns that the file itself keeps together as a table."""
 
     columns: Sequence[tuple[str, Vector]]
@@ -51,25 +51,28 @@ def table_among(objects: Mapping[str, Any], source: Source, program: str) -> Tab
     return choose_table(tables, source, list(tables))
 
 
-def _frames(objects: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Frame]]:
+def _frames(objects: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, StoredTable]]:
     vectors = defaultdict(list)
     for key, item in objects.items():
         name = prefix + str(key)
         item = np.asanyarray(item) if hasattr(item, "__array__") else item  # without R's names
         vector = item if isinstance(item, Vector) else Vector(item)
-        if isinstance(item, Frame):
+        if isinstance(item, StoredTable):
             yield name, item
         elif isinstance(item, Mapping):
             yield from _frames(item, name + ".")
         elif getattr(vector.cells, "ndim", 0) == 2:
-            yield name, Frame([("", Vector(cells, vector.caveat)) for cells in vector.cells.T])
+            yield name, StoredTable([("", Vector(cells, vector.caveat)) for cells in vector.cells.T])
         elif (isinstance(vector.cells, list) or getattr(vector.cells, "ndim", 0) == 1) and len(
             vector.cells
         ) > 1:
             vectors[len(vector.cells)].append((str(key), vector))
     for columns in vectors.values():
         whole = prefix and len(vectors) == 1
-        yield (prefix[:-1] if whole else ", ".join(prefix + name for name, _ in columns)), Frame(columns)
+        yield (
+            (prefix[:-1] if whole else ", ".join(prefix + name for name, _ in columns)),
+            StoredTable(columns),
+        )
 
 
 def _rows_of(columns: list[Any]) -> Iterator[Row]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from identiflow.data.cells import quoted
 from identiflow.data.formats.content import Content, reading
-from identiflow.data.formats.objects import Frame, Vector, table_among
+from identiflow.data.formats.objects import StoredTable, Vector, table_among
 from identiflow.data.instants import local_dates, zone_question
 from identiflow.data.source import Source
 from identiflow.data.table import Caveat, Table
@@ -45,11 +45,11 @@ def _construct(stored: Any, attributes: Mapping[str, Any], zone: str | None) -> 
     classes = set(map(str, attributes["class"]))
     if "data.frame" in classes:
         columns = stored.items() if isinstance(stored, Mapping) else (("", each) for each in stored)
-        return Frame(
+        return StoredTable(
             [
                 (str(name), cells if isinstance(cells, Vector) else Vector(_plain(cells)))
                 for name, cells in columns
-                if not isinstance(cells, Frame | Mapping)
+                if not isinstance(cells, StoredTable | Mapping)
             ]
         )
     if "POSIXlt" in classes:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from identiflow.data import limits
 from identiflow.data.formats.content import Content, reading
-from identiflow.data.formats.objects import Frame, Vector, table_among
+from identiflow.data.formats.objects import StoredTable, Vector, table_among
 from identiflow.data.source import Source
 from identiflow.data.table import Caveat, Table
 from identiflow.errors import InputError
@@ -54,7 +54,7 @@ def _with_frames(item: Any) -> Any:
     names = dict.fromkeys(name for record in records for name in record)
     if len(names) * len(records) > limits.CELLS:
         raise InputError(f"the records have {len(names):,} different keys", hint="Export the table as CSV.")
-    return Frame([(name, Vector([record.get(name) for record in records])) for name in names])
+    return StoredTable([(name, Vector([record.get(name) for record in records])) for name in names])
 
 
 def _flat(record: dict[str, Any] | list[Any], prefix: str = "") -> dict[str, Any]:
@@ -78,7 +78,9 @@ def read_parquet(content: Content) -> Table:
             limits.check_size(size, limits.BINARY_BYTES, "unpacked, it")
             for name, cells in columns.items():
                 cells += batch.column(name).to_pylist()
-    return Frame([(name, _vector(cells)) for name, cells in columns.items()]).table("The file is Parquet.")
+    return StoredTable([(name, _vector(cells)) for name, cells in columns.items()]).table(
+        "The file is Parquet."
+    )
 
 
 def read_frame(frame: "pd.DataFrame | pd.Series") -> Table:
@@ -92,7 +94,7 @@ def read_frame(frame: "pd.DataFrame | pd.Series") -> Table:
     for name, cells in frame.items():
         typed = cells.dt.start_time if isinstance(cells.dtype, pd.PeriodDtype) else cells
         columns.append((str(name), _vector(typed.astype(object).where(typed.notna(), None).tolist())))
-    return Frame(columns).table("The table is a DataFrame.")
+    return StoredTable(columns).table("The table is a DataFrame.")
 
 
 def _vector(cells: list[Any]) -> Vector:
