@@ -2,14 +2,15 @@ title: Roosa and Chowell 2019
 description: >
   A parametric bootstrap of four models, with ever more parameters free: 200 Poisson replicates of daily cases, refitted
   by least squares. The paper states neither initial values, durations nor bounds. Here each outbreak starts with four
-  infectious people and is followed to its end. Refits start within 10% of the truth, where the paper has ±0.1.
+  infectious people and is followed to its end. Refits start within ±0.1 of the truth, as in the paper, and
+  inside our ranges.
 model: seir
 steps: [structural, monte_carlo]
 data:
   cases: {simulate: {from: 1, to: 150, noise: poisson}}
 analyses:
   structural: {deadline: 0}
-  monte_carlo: {replicates: 200, noise: poisson, start: near, spread: 0.1}
+  monte_carlo: {replicates: 200, noise: poisson, start: near, absolute_spread: 0.1}
 
 scenarios:
   seir_1: &seir

@@ -39,9 +39,11 @@ def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
     described = dict.fromkeys(
         kind + (" at each series' own level" if many and size else size) for kind, size in drawn
     )
+    distance = settings.absolute_spread
+    spread = f"±{number(distance)}" if distance else f"{number(100 * settings.spread)}%"
     starts = {
         "truth": "the true values",
-        "near": f"random values within {number(100 * settings.spread)}% of the truth",
+        "near": f"random values within {spread} of the truth",
         "random": "random values in the ranges",
     }
     start = "given values" if isinstance(settings.start, dict) else starts[settings.start]

@@ -124,6 +124,9 @@ def _start(experiment: Experiment, rng: np.random.Generator) -> Array:
         return np.array([start.get(name, value) for name, value in zip(problem.names, truth, strict=True)])
     if start == "random":
         return problem.scale.from_unit(rng.random(len(truth)))
+    if start == "near" and (distance := experiment.settings.absolute_spread):
+        ends = np.clip([truth - distance, truth + distance], problem.scale.lower, problem.scale.upper)
+        return rng.uniform(*ends)
     if start == "near":
         size = np.where(truth == 0, 1e-3 * (problem.scale.upper - problem.scale.lower), np.abs(truth))
         return truth + experiment.settings.spread * size * rng.uniform(-1, 1, len(truth))

@@ -35,6 +35,8 @@ class MonteCarloSettings(StepSettings):
     """Where refits start; a mapping gives values, and parameters left out start at the truth."""
     spread: Positive = 0.1
     """`near` starts are uniform within this share of the truth."""
+    absolute_spread: Positive | None = None
+    """Instead, `near` starts are uniform within this distance of the truth, and inside the ranges."""
     optimiser: Optimiser = "levenberg_marquardt"
     audit: Annotated[int, Field(ge=0)] = 10
     """Replicates of each level that are fitted again from dispersed starts."""
@@ -57,6 +59,9 @@ class MonteCarloSettings(StepSettings):
         check_names(scenario, (*keys, "start"), start, parameters, "a parameter")
         if isinstance(self.noise, dict):
             check_names(scenario, (*keys, "noise"), self.noise, scenario.data, "an observed series")
+        if self.absolute_spread and (self.start != "near" or "spread" in self.model_fields_set):
+            with at(scenario.document, *keys, "absolute_spread"):
+                raise InputError("`absolute_spread` needs `start: near`, and takes the place of `spread`")
         if "monte_carlo" not in scenario.steps:
             return
         with at(scenario.document, *keys):
