@@ -1,7 +1,10 @@
 """What is offered to paste into a paper."""
 
+from dataclasses import replace
+
 import pytest
 
+from identiflow.analyses.comparison.scenarios import compare_scenarios
 from identiflow.analyses.fit.page import methods
 from identiflow.report.paper import Estimates, estimates_table, latex
 from identiflow.results import Findings
@@ -56,3 +59,13 @@ def test_only_uncorrelated_noise_is_called_independent(run):
     assert "AR(1)" in first
     assert "independent" not in first
     assert "independent Poisson noise for b" in second
+
+
+def test_a_fit_with_priors_is_not_passed_off_as_one_to_the_data_alone(run):
+    scenario, findings = run.study.scenarios["one_free"], run.findings["one_free"]
+    fit = scenario.analyses.fit.model_copy(update={"priors": True})
+    scenario = replace(scenario, analyses=scenario.analyses.model_copy(update={"fit": fit}))
+    assert "priors" in estimates_table(scenario, findings).caption
+    assert "maximum likelihood" not in next(methods(scenario, findings))
+    penalised = Findings(findings.tables, {"fit": findings.summaries["fit"] | {"priors": True}})
+    assert compare_scenarios({"a": findings, "b": penalised})["aic"].isna().tolist() == [False, True]

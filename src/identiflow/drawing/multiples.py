@@ -50,9 +50,11 @@ def grid(count: int, height: float = 1.9, top: float = 0.2) -> tuple[Figure, lis
     return panels(count, columns, height, left=0.65, gap=0.45, below=0.32, top=top, right=0.15)
 
 
-def series_grid(subject: Subject, top: float = 0.2) -> tuple[Figure, list[tuple[Axes, ObservedSeries]]]:
+def series_grid(
+    subject: Subject, top: float = 0.2, most: int = MOST_PANELS
+) -> tuple[Figure, list[tuple[Axes, ObservedSeries]]]:
     """Make a panel for each series, with its title and its axes set. The caller draws in them."""
-    chosen = subject.series_named(shortlist(subject.scenario.series, MOST_PANELS))
+    chosen = subject.series_named(shortlist(subject.scenario.series, most))
     figure, axes = grid(len(chosen), top=top)
     for each, series in zip(axes, chosen, strict=True):
         subject.series_axes(each, series)

@@ -80,7 +80,7 @@ def _model(scenario: Scenario, observations: Observations | None) -> Iterator[st
     if written.delays:
         yield f"A gamma-distributed delay applies to {listed(written.delays)}."
     if model.inputs:
-        yield f"The model takes measured values of {listed(model.inputs)} as known."
+        yield f"Measured values of {listed(model.inputs)} were taken as known."
     if not observations:
         yield from _r0(scenario)
         return

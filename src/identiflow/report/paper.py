@@ -117,6 +117,8 @@ def _caption(scenario: Scenario, findings: Findings, withheld: bool) -> str:
         sentences.append(
             "A limit that the range of another parameter held was sought again with wider ranges."
         )
+    if scenario.analyses.fit.priors:
+        sentences.append("The estimates, intervals and verdicts come from the data and the priors together.")
     if withheld:
         sentences.append("No estimate is given for a quantity that the data were not shown to determine.")
     if findings.rows("diagnostics", status="warning", narrows_intervals=True):

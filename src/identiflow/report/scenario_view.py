@@ -168,7 +168,8 @@ class ScenarioView:
         standings, total = Counter(row["standing"] for row in rows), len(rows)
         good, unsettled = standings["identifiable"], standings["undetermined"]
         noun = "unknown" if any(row["kind"] == "initial_state" for row in rows) else "parameter"
-        subject = "Perfect data would" if self.is_structural else "The data"
+        data = "The data and the priors" if self.scenario.analyses.fit.priors else "The data"
+        subject = "Perfect data would" if self.is_structural else data
         every = f"the {noun}" if total == 1 else f"both {noun}s" if total == 2 else f"all {total} {noun}s"
         if unsettled == total:
             return f"These analyses leave it open whether the data determine the {noun}{'s' * (total > 1)}."

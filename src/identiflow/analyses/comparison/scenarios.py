@@ -13,14 +13,18 @@ _COLUMNS = ["scenario", *_OF_THE_FIT, "group", "delta_aic", "delta_bic", "releva
 
 
 def compare_scenarios(scenarios: Mapping[str, Findings]) -> pd.DataFrame:
-    """AIC and BIC are compared only within a `group`: scenarios with the same data and likelihood."""
+    """Make comparison.csv, with a row for each scenario.
+
+    AIC and BIC are compared only within a `group`: scenarios with the same data and likelihood.
+    """
     groups: dict[object, int] = {}
     rows = []
     for name, findings in scenarios.items():
         row: dict[str, Any] = {"scenario": name}
         if fit := findings.summaries.get("fit"):
             row |= {key: fit[key] for key in _OF_THE_FIT}
-            if any(noise["objective"] == "gls" for noise in fit["noise"].values()):  # not a likelihood
+            # With priors or by generalised least squares, the objective is not a likelihood.
+            if fit.get("priors") or any(noise["objective"] == "gls" for noise in fit["noise"].values()):
                 row |= {"aic": np.nan, "bic": np.nan}
             else:
                 row["group"] = groups.setdefault(_data_and_likelihood(findings), len(groups) + 1)

@@ -10,7 +10,7 @@ from identiflow.drawing.canvas import (
     panels,
 )
 from identiflow.drawing.heatmap import cells, colour_bar
-from identiflow.drawing.multiples import footnote, shortlist
+from identiflow.drawing.multiples import footnote
 from identiflow.drawing.notation import figure_name, figure_text, printed_length
 from identiflow.drawing.subject import Figures, Subject
 
@@ -22,9 +22,11 @@ _OPTIONS = {"observable": "Observe {}", "longer": "{}, twice as long", "denser":
 def measurements(subject: Subject) -> Figure:
     """Draw how much each of the most useful measurements would narrow each quantity's interval."""
     table = subject.table("measurements")
-    targets = shortlist(table["target"].unique(), _MOST_TARGETS)
-    gains = table.pivot(index=["kind", "measurement"], columns="target", values="narrowing")[targets]
+    gains = table.pivot(index=["kind", "measurement"], columns="target", values="narrowing")
     gains = gains.loc[gains.mean(axis=1).sort_values(ascending=False, kind="stable").index[:_MOST_OPTIONS]]
+    helped = gains.max().sort_values(ascending=False, kind="stable").index[:_MOST_TARGETS]
+    targets = [target for target in table["target"].unique() if target in helped]
+    gains = gains[targets]
     labels = [
         f"Measure {figure_name(str(name))}"
         if kind == "parameter"
@@ -49,7 +51,7 @@ def measurements(subject: Subject) -> Figure:
     axes.set_yticks(range(len(gains)), labels)
     named_columns(axes, targets)
     colour_bar(figure, axes, (0, 100), "Narrowing (%)")
-    footnote(figure, len(targets), table["target"].nunique(), "quantities")
+    footnote(figure, len(targets), table["target"].nunique(), "quantities, those that gain most")
     return figure
 
 

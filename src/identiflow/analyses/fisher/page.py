@@ -10,4 +10,4 @@ REFERENCES: dict[str, str] = {}
 
 def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
     """The sentences that this step adds to the methods paragraph."""
-    yield "The Fisher information matrix was computed from exact sensitivities at the best fit."
+    yield "The Fisher information matrix was computed from the sensitivities at the best fit."

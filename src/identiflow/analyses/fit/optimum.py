@@ -75,6 +75,7 @@ def summarise_fit(
         "best_status": best["status"],
         "kept": int(starts["kept"].sum()),
         "keep": rule,
+        "priors": bool(problem.objective.extra_terms),
         "noise": {
             name: each.noise.record()
             | {"estimated": _is_estimated(problem.objective.noises[name]), "collapses": name in collapsing}

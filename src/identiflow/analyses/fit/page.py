@@ -86,6 +86,8 @@ def _common_kind(record: Row) -> str:
 def criterion(scenario: Scenario) -> str:
     """Name what the fits minimise, as a paper would."""
     noises = [series.noise for series in scenario.data.values()]
+    if scenario.analyses.fit.priors:
+        return "maximising the likelihood times the priors"
     if any(noise.objective == "gls" for noise in noises):
         return "generalised least squares"
     plain = len(noises) == 1 and noises[0].is_least_squares

@@ -17,6 +17,7 @@ from identiflow.drawing.subject import Figures, Subject
 
 _LEAST_ARE = 1e-2  # percent; smaller errors are drawn here
 _MOST_ROWS = 36
+_MOST_BANDS = 16
 _MARKERS = "osD^vP"
 
 
@@ -79,7 +80,7 @@ def errors(subject: Subject) -> Figure | None:
 def bands(subject: Subject) -> Figure:
     """Draw the central 95% of the refitted curves of each series, at each level of noise."""
     levels = _levels(subject)
-    figure, cells = series_grid(subject, top=0.2 + 0.17 * (len(levels) > 4))
+    figure, cells = series_grid(subject, top=0.2 + 0.17 * (len(levels) > 4), most=_MOST_BANDS)
     entries: dict[str, Any] = {}
     for each, series in cells:
         table = subject.table("monte_carlo_bands", observable=series.observable)

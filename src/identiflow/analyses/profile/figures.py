@@ -30,9 +30,10 @@ from identiflow.drawing.notation import figure_name
 from identiflow.drawing.scales import linear, logarithmic, suited
 from identiflow.drawing.subject import Figures, Subject
 from identiflow.model.model import R0
+from identiflow.model.names import labels_of
 
 _MOST_PROFILES = 28
-_MOST_PATHS = 16
+_MOST_PATHS = 12
 _MOST_PALE = 25  # unnamed paths in a panel
 _NAMED_PATHS = 3
 _LEAST_MOVE = 0.05  # in logarithms
@@ -42,14 +43,14 @@ _LEAP = 2.0  # a factor between neighbouring points
 def profiles(subject: Subject) -> Figure | None:
     """Draw each quantity's profile with its thresholds, and mark where it is open."""
     summary, every = subject.findings.summaries["profile"], _walks(subject)
-    walks = {name: every[name] for name in shortlist(every, _MOST_PROFILES)}
+    walks = {name: every[name] for name in _most_telling(subject, list(every))}
     if not walks:
         return None
     rises, level = summary["thresholds"], f"{100 * summary['confidence']:g}%"
     # With many parameters the simultaneous threshold is so high that it would flatten what matters.
     both = rises["pointwise"] < rises["simultaneous"] <= 2.5 * rises["pointwise"]
     top = 1.2 * rises["simultaneous"] if both else 1.9 * rises["pointwise"]
-    figure, axes, columns = _grid(len(walks), left=0.55, gap=0.25, top=0.3)
+    figure, axes, columns = _grid(len(walks), 4, left=0.55, gap=0.25, top=0.3)
     entries: dict[str, Any] = {}
     for index, (each, (name, walk)) in enumerate(zip(axes, walks.items(), strict=True)):
         excess = walk["objective"] - summary["objective"]
@@ -87,6 +88,14 @@ def profiles(subject: Subject) -> Figure | None:
     return figure
 
 
+def _most_telling(subject: Subject, names: list[str]) -> list[str]:
+    """Of too many profiles, those that do not show their quantity to be identifiable come first."""
+    settled = {row["quantity"] for row in subject.findings.rows("verdicts", verdict="identifiable")}
+    chosen = shortlist((name for name in names if name not in settled), _MOST_PROFILES * 2 // 3)
+    chosen += shortlist((name for name in names if name not in chosen), _MOST_PROFILES - len(chosen))
+    return [name for name in names if name in chosen]
+
+
 def paths(subject: Subject) -> Figure | None:
     """Draw how the other parameters move along each profile, on axes where a power law is a line."""
     moving_along = {
@@ -97,7 +106,10 @@ def paths(subject: Subject) -> Figure | None:
     courses = {name: moving_along[name] for name in shortlist(moving_along, _MOST_PATHS)}
     if not courses:
         return None
-    figure, axes, columns = _grid(len(courses), left=0.62, gap=0.72, top=-0.1, right=0.45)
+    labelled = [name for name in subject.estimate if labels_of(name)]
+    more = max(name_margin(labelled) - 0.6, 0) if labelled else 0  # room for the names beside each panel
+    margins = {"left": 0.62, "gap": 0.72 + more, "top": -0.1, "right": 0.45 + more}
+    figure, axes, columns = _grid(len(courses), 3 if more else 4, **margins)
     for index, (each, (name, ratios)) in enumerate(zip(axes, courses.items(), strict=True)):
         travel = _travel(ratios).drop(R0, errors="ignore").sort_values(ascending=False, kind="stable")
         moving = list(travel.index[travel > _LEAST_MOVE])
@@ -212,8 +224,8 @@ def _other_modes(excess: pd.Series, threshold: float, barrier: float = 0.25) -> 
     return modes
 
 
-def _grid(count: int, **margins: float) -> tuple[Figure, list[Axes], int]:
-    columns = min(count, 2 if count == 4 else 3 if count in (3, 5, 6, 9) else 4)
+def _grid(count: int, most_columns: int, **margins: float) -> tuple[Figure, list[Axes], int]:
+    columns = min(count, most_columns, 2 if count == 4 else 3 if count in (3, 5, 6, 9) else 4)
     height = {1: 1.9, 2: 1.5, 3: 1.25, 4: 1.05}[columns]
     return *panels(count, columns, height, below=0.42, widest=3.8, **margins), columns
 

@@ -22,5 +22,7 @@ def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
         "(Raue et al. 2009), followed from each distinct good optimum until −2 log L rose by "
         f"{summary['thresholds']['pointwise']:.2f} or the range ended."
     )
+    if scenario.analyses.fit.priors:
+        yield "These profiles include the priors, so the intervals do not come from the data alone."
     if summary["beat_fit"]:
         yield "A profile found a better optimum than the multistart, and all results describe that one."

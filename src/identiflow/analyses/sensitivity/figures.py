@@ -90,7 +90,8 @@ def over_time(subject: Subject) -> Figure:
     """Draw the fan of each series' curves over the ranges, and its total indices at each time."""
     drawn = subject.table("sensitivity_fan")["observable"].unique()
     every = subject.series_named(shortlist(drawn, _MOST_FANS))
-    figure, axes = panels(2 * len(every), 2, 1.8, top=0.2, gap=0.75, right=0.75)
+    right = min(max(name_margin(subject.estimate), 0.75), 1.5)
+    figure, axes = panels(2 * len(every), 2, 1.8, top=0.2, gap=0.75, right=right)
     entries: dict[str, Any] = {}
     for series, fan, shares in zip(every, axes[::2], axes[1::2], strict=True):
         rows = subject.table("sensitivity_fan", observable=series.observable)
@@ -141,7 +142,7 @@ def distributions(subject: Subject) -> Figure | None:
     varying = [
         name for name in subject.scenario.computed if pd.Series(table.get(f"estimate.{name}")).nunique() > 5
     ]
-    samples = {name: table[f"estimate.{name}"].dropna() for name in shortlist(varying, _MOST_OUTPUTS)}
+    samples = {name: table[f"estimate.{name}"].dropna() for name in shortlist(varying, 6)}
     if not samples:
         return None
     figure, axes = panels(len(samples), 3, 1.3, top=0.2, widest=4.4)

@@ -70,12 +70,14 @@ def inputs(subject: Subject) -> Figure | None:
         subject.time_axis(each, site)
         linear(each.yaxis, 3)
         if len(chosen) > FEW:
-            each.set_title(figure_text(key, 16), size=7.5)
+            each.set_title(figure_text(site if len(scenario.model.inputs) == 1 else key, 18), size=7.5)
         else:
             each.set_title(figure_text(f"{key}: {about.description}" if about.description else key, 40))
             each.set_ylabel(figure_text(about.unit, 16))
     legend(figure, entries)
     if len(chosen) > FEW:
+        units = [(name, each.unit and f"({each.unit})") for name, each in scenario.model.inputs.items()]
+        shared_label(figure, [figure_text(" ".join(each)) for each in units])
         label_time(subject, axes)
     footnote(figure, len(chosen), len(every), "inputs")
     return figure
