@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize, stats
 
@@ -110,7 +111,11 @@ def test_a_profile_that_beats_the_fit_moves_every_interval(regression):
     """The squared residual has a shallow minimum near 1, and beyond a low pass is 0 near 4.2."""
     residual = np.polynomial.Polynomial([1.5, -2, 1.4, -0.25])
     _, problem = regression("1.5 - 2*m + 1.4*m^2 - 0.25*m^3", {"sd": 1}, values=[0], m=(0.01, 1, 9))
-    result = profiles(problem, [[1.0]])
+    shallow = residual.deriv().roots().min()
+    stuck = {"objective": residual(shallow) ** 2 + np.log(2 * np.pi), "status": "converged"}
+    starts, settings = pd.DataFrame([stuck | {"estimate.m": shallow}]), ProfileSettings()
+    traced = trace_profiles(problem, starts, ["m"], settings, 1)
+    result = summarise_profiles(problem, starts, [traced], settings, 1)
     assert result.summary["beat_fit"]
     assert result.summary["objective"] == pytest.approx(np.log(2 * np.pi), abs=1e-4)
     row = interval(result, "m")

@@ -145,3 +145,11 @@ def test_the_index_links_the_report(run):
     index = (run.folder.parent / "index.html").read_text(encoding="utf-8")
     assert 'href="outbreak/report.html#s-one_free"' in index
     assert run.study.title in text_of(index)
+
+
+def test_a_check_that_could_not_be_made_does_not_look_passed(run, tmp_path):
+    row = {"check": "autocorrelation", "status": "skipped", "finding": "Too few.", "narrows_intervals": True}
+    findings = run.changed("one_free", diagnostics=pd.DataFrame([row | {"next_step": ""}]))
+    text = view(run.page(tmp_path, {"one_free": findings}), "s-one_free")
+    assert "Not checked: autocorrelation" in text
+    assert "Passed" not in text

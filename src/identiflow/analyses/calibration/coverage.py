@@ -26,7 +26,7 @@ _COLUMNS = [
     *("quantity", "coverage", "coverage_se", "threshold", "lower", "upper"),
     *("lower_end", "upper_end", "short"),
 ]
-_MOST_QUANTITIES = 12  # each costs about a twelfth of a refit for each replicate
+_MOST_QUANTITIES = 10  # more would cost more than the Monte Carlo step
 _FEWEST = 19  # replicates, the largest of whose ratios is a 95% threshold
 _EXACT_FROM = 0.75  # of the χ² threshold: smaller ratios are only bounded
 _RIVAL_WITHIN = 15.0  # in −2 log L: noise would hardly ever make a worse optimum the best

@@ -13,7 +13,7 @@ class CalibrationSettings(StepSettings):
     """Whose intervals are calibrated. The number of replicates is that of the Monte Carlo step."""
 
     quantities: tuple[str, ...] | None = None
-    """By default all with a closed interval; of more than 12, that many, taken from each name in turn."""
+    """By default all with a closed interval; of more than 10, that many, taken from each name in turn."""
 
     def runs_unasked(self, scenario: "Scenario", named: Collection[str] | None) -> bool:
         """It runs wherever the profiles, which predictions bring in, and Monte Carlo both do."""

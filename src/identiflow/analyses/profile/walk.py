@@ -21,6 +21,7 @@ End = Literal["crossing", "range", "failed"]
 
 _RISE = 0.45  # aimed at in each step
 _SHORTEST_STEP = 1e-9
+_OVERSHOOTS = 3  # after this many steps that rose too far, the cause may be the fits and not the profile
 _MOST_FITS = 300  # in each direction
 _ON_THRESHOLD = 2e-3  # of −2 log L
 
@@ -100,7 +101,7 @@ class Walker:
 
     def _walk(self, seed: ProfilePoint, outwards: int) -> tuple[list[ProfilePoint], End]:
         axis, path = self.axis, [seed]
-        step = 0.2 * axis.longest_step(0.0)
+        step, overshoots = 0.2 * axis.longest_step(0.0), 0
         for _ in range(_MOST_FITS):
             here = path[-1]
             if here.objective > max(self.thresholds) + 10 * _ON_THRESHOLD:
@@ -115,15 +116,27 @@ class Walker:
             if not (math.isfinite(there.objective) and outwards * (there.x - here.x) > 1e-3 * step):
                 step /= 4
                 continue
-            # Near the optimum, the square root would magnify the optimiser's tolerance into a rise.
-            rise = self._height(there.objective) - max(self._height(here.objective), 0.05)
             allowed = _RISE * max(1.0, self._height(here.objective) / 2.5)
+            if self._rise(here, there) > 2 * allowed and overshoots >= _OVERSHOOTS:
+                there = self._cautiously(here, x) or there
+            rise = self._rise(here, there)
             if rise > 2 * allowed and step > 100 * _SHORTEST_STEP:
+                overshoots += 1
                 step *= max(allowed / rise, 0.1)
                 continue
             path.append(there)
             step = min(step * allowed / max(rise, allowed / 3), axis.longest_step(abs(there.x - seed.x)))
         return path, "range" if axis.is_cornered(path[-1].fit.estimates, outwards, stuck=True) else "failed"
+
+    def _rise(self, here: ProfilePoint, there: ProfilePoint) -> float:
+        # Near the optimum, the square root would magnify the optimiser's tolerance into a rise.
+        return self._height(there.objective) - max(self._height(here.objective), 0.05)
+
+    def _cautiously(self, here: ProfilePoint, x: float) -> ProfilePoint | None:
+        """The fit at x without extrapolation, and with a penalty too weak to pay for a change of valley."""
+        step = abs(x - here.x)
+        there = self.axis.fit_at(x, here.fit.estimates, 10 * step)
+        return there if math.isfinite(there.objective) and abs(there.x - x) < step / 2 else None
 
     def _on_line(self, a: ProfilePoint, b: ProfilePoint, x: float) -> Array:
         """A start for the fit at x, on the line through two others."""
