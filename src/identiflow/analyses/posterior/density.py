@@ -22,6 +22,7 @@ from identiflow.problem.problem import Problem
 _LOOSE_RTOL = 1e-5  # about twice as fast as the solver's own
 _SOLVER_ERROR = 0.02  # the most by which it may change −2 log L
 _NEAR_THE_BEST = 60.0  # in −2 log L: a worse fit gets a walker only if the priors speak for it
+_ALONG_A_RIDGE = 12.0  # in −2 log L, of the points of profiles that may get one
 _SPARE = 1.1  # the ESS of all chains together is a little below the sum of theirs
 
 
@@ -42,7 +43,7 @@ class Posterior:
             problem = problem.with_objective(replace(problem.objective, extra_terms=()))
         fits = problem.points_in(starts.dropna(subset="objective").sort_values("objective", kind="stable"))
         if profiles is not None and len(
-            near := profiles[profiles["objective"] < starts["objective"].min() + _NEAR_THE_BEST]
+            near := profiles[profiles["objective"] < starts["objective"].min() + _ALONG_A_RIDGE]
         ):
             fits = np.vstack([fits, problem.scale.far_apart(problem.points_in(near), 2 * WALKERS)])
         return cls(problem, fits)

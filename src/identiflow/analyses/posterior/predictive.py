@@ -60,6 +60,7 @@ def _limits(values: Array, prefix: str = "") -> dict[str, Array]:
     return {prefix + name: row for name, row in zip(_LIMITS, limits, strict=True)}
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a vague prior on the noise can draw infinities
 def _bands(
     posterior: Posterior, futures: Futures, states: Array, rng: np.random.Generator
 ) -> list[pd.DataFrame]:

@@ -16,7 +16,7 @@ from identiflow.engine.jit import Array
 
 WALKERS = 64
 
-_RECORDS = 64  # of each walker in a round of learning
+_FEWEST_RECORDS, _MOST_RECORDS = 64, 192  # of each walker in a round of learning
 # Walkers that never move still count for one effective draw each. So each must give several.
 _TO_SETTLE, _TO_FINISH = 2.5 * WALKERS, 4 * WALKERS
 _MOST_DRIFT = 4.0  # standard errors, between the first and the last third of a walk
@@ -52,40 +52,41 @@ def run_chain(
 
     steps = 100 + 30 * size
     scouts = scout(log_density, starts, steps, rng)
-    scouts = _without_hopeless(scouts.steps(np.linspace(steps // 2, steps - 1, _RECORDS).astype(int)), rng)
-    trail, gains, stride = scouts, None, 1.0
+    scouts = _without_hopeless(
+        scouts.steps(np.linspace(steps // 2, steps - 1, _FEWEST_RECORDS).astype(int)), rng
+    )
+    trail, gains, length = scouts, None, float(_FEWEST_RECORDS)
     while True:
         settled = False
         while not settled and (steps * WALKERS < budget or gains is None):
-            proposal = Proposal.fit(trail, scouts, gains)
-            trail, gains = proposal.walk(log_density, trail.positions[-1], _RECORDS, int(stride), rng)
-            steps, trail = steps + _RECORDS * int(stride), _without_hopeless(trail, rng)
+            stride = math.ceil(length / _MOST_RECORDS)
+            records, proposal = int(length / stride), Proposal.fit(trail, scouts, gains)
+            trail, gains = proposal.walk(log_density, trail.positions[-1], records, stride, rng)
+            steps, trail = steps + records * stride, _without_hopeless(trail, rng)
             reached = _least_ess(_end_to_end(trail, 16))
-            settled, stride = reached >= _TO_SETTLE and not _drifts(trail), stride * 1.3
+            settled, length = reached >= _TO_SETTLE and not _drifts(trail), length * 1.3
             progress(f"learning: {reached:,.0f} effective draws in a round, {steps * WALKERS:,} evaluations")
 
-        proposal, walked, records = (
-            Proposal.fit(trail, scouts, gains),
-            trail.steps(slice(0)),
-            max(kept, _RECORDS),
-        )
+        proposal, walked = Proposal.fit(trail, scouts, gains), trail.steps(slice(0))
+        records = first = max(kept, int(length / stride))
         while True:
-            more, gains = proposal.walk(log_density, trail.positions[-1], records, int(stride), rng)
-            steps, walked = steps + records * int(stride), walked.then(more)
-            trail, draws = _evenly(walked, _RECORDS), _end_to_end(walked, kept)
+            more, gains = proposal.walk(log_density, trail.positions[-1], records, stride, rng)
+            steps, walked = steps + records * stride, walked.then(more)
+            trail, draws = _evenly(walked, _MOST_RECORDS), _end_to_end(walked, kept)
             reached = _least_ess(watched(draws), tails=True)
             progress(
                 f"sampling: {reached:,.0f} of {aim:,.0f} effective draws, {steps * WALKERS:,} evaluations"
             )
-            drifts, left = _drifts(trail), (budget // WALKERS - steps) // int(stride)
+            drifts, left = _drifts(trail), (budget // WALKERS - steps) // stride
             if (finished := reached >= aim and not drifts) or left <= 0:
                 return Chain(draws, reached >= _TO_SETTLE and not drifts, finished, steps * WALKERS)
-            if drifts or len(walked.positions) >= 8 * max(kept, _RECORDS):
+            if drifts or len(walked.positions) >= 8 * first:
                 break  # the walkers have found what the proposal does not know of
             records = min(math.ceil(len(walked.positions) * np.clip(1.2 * aim / reached - 1, 0.3, 1.5)), left)
 
 
 def _evenly(trail: Trail, count: int) -> Trail:
+    count = min(count, len(trail.positions))
     return trail.steps(np.arange(1, count + 1) * len(trail.positions) // count - 1)
 
 
@@ -95,7 +96,9 @@ def _end_to_end(trail: Trail, count: int) -> Array:
 
 
 def _least_ess(values: Array, tails: bool = False) -> float:
-    sizes = [effective_draws(column[None], kind) for column in values.T for kind in {False, tails}]
+    """The least of any column. Half as many effective draws are asked of the tails."""
+    sizes = [effective_draws(column[None]) for column in values.T]
+    sizes += [2 * effective_draws(column[None], tails=True) for column in values.T if tails]
     return min((size for size in sizes if not math.isnan(size)), default=1.0)
 
 

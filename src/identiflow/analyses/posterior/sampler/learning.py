@@ -4,22 +4,22 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
 from identiflow.analyses.posterior.sampler.mixture import MOST_AXES, Component, Mixture, term_count, terms
-from identiflow.engine.jit import Array, Indices
+from identiflow.engine.jit import Array
 
 _MOST_SPLITS = 4
-_WORTH_A_SPLIT = 0.08  # the gain in mean log density on walkers that were held out
+_WORTH_A_SPLIT = 0.08  # the gain in mean log density on the positions that were held out
 _WORTH_A_BEND = 0.8  # the share of a coordinate's variance that may be left
 _POINTS_PER_DRAW = 6  # roughly, since a walker's positions are correlated
 
 
 def fit_components(history: Array) -> list[Component]:
-    """Split components for as long as that describes other walkers better, which are held out."""
-    size, held = history.shape[-1], np.arange(history.shape[1]) % 4 == 0
-    points, train, test = (part.reshape(-1, size) for part in (history, history[:, ~held], history[:, held]))
+    """Split components for as long as that foretells the last third of the history better."""
+    points = np.concatenate(history)
+    train, test = np.split(points, [2 * len(points) // 3])
     units = points.std(axis=0) + 1e-12
     best = [_component(train, np.ones(len(train)), units)]
     for _ in range(_MOST_SPLITS):
-        finer = _refitted(_split(best, history[:, ~held], units), train, units, 4)
+        finer = _refitted(_split(best, train, units), train, units, 4)
         gains = Mixture.of(finer).log_density(test) - Mixture.of(best).log_density(test)
         if np.clip(gains, -3, 3).mean() < _WORTH_A_SPLIT:
             break
@@ -84,27 +84,28 @@ def _bends(white: Array, weights: Array, draws: float) -> tuple[int, Array]:
     return best
 
 
-def _split(components: list[Component], history: Array, units: Array) -> list[Component]:
+def _split(components: list[Component], points: Array, units: Array) -> list[Component]:
     """Cut each component in two, unless it has few points."""
-    size, mixture = history.shape[-1], Mixture.of(components)
-    points, walker = history.reshape(-1, size), np.tile(np.arange(history.shape[1]), len(history))
-    whites = mixture.to_white(points)
-    owner, halves = mixture.memberships(whites)[1].argmax(axis=0), []
-    for number, white in enumerate(whites):
-        if (own := owner == number).sum() < 20 * size:
+    size, mixture = points.shape[1], Mixture.of(components)
+    owner, halves = mixture.memberships(mixture.to_white(points))[1].argmax(axis=0), []
+    for number in range(len(components)):
+        own = np.flatnonzero(owner == number)
+        if len(own) < 20 * size:
             halves.append(own)
         else:
-            side = _direction_to_cut(white[:, own], walker[own]) @ white > 0
-            halves += [own & side, own & ~side]
-    return [_component(points, half.astype(float), units) for half in halves if half.sum() > size]
+            side = _best_cut(points[own] / units)
+            halves += [own[side], own[~side]]
+    return [_component(points[half], np.ones(len(half)), units) for half in halves if len(half) > size]
 
 
-def _direction_to_cut(white: Array, walker: Indices) -> Array:
-    """For white points (columns): across a gap that no walker crosses, or else along the most skew."""
-    counts = np.maximum(np.bincount(walker), 1)
-    sums = np.array([np.bincount(walker, row) for row in white])
-    between, directions = np.linalg.eigh((sums / counts) @ sums.T / len(walker))
-    if between[-1] > 0.9:
-        return directions[:, -1]
-    third = np.array([(white * row) @ white.T for row in white]).reshape(len(white), -1)
-    return np.linalg.eigh(third @ third.T)[1][:, -1]
+def _best_cut(points: Array) -> np.ndarray:
+    """Mark one side of the cut, at the mean of some coordinate, that leaves the least volume."""
+    centred = points - points.mean(axis=0)
+    some, blur = centred[:: 1 + len(points) // 1500], 1e-12 * np.eye(points.shape[1])
+
+    def cost(half: Array) -> float:
+        if len(half) <= 2 * len(blur):
+            return np.inf
+        return len(half) * (np.linalg.slogdet(np.cov(half.T) + blur)[1] / 2 - np.log(len(half)))
+
+    return centred[:, np.argmin([cost(some[side]) + cost(some[~side]) for side in some.T > 0])] > 0

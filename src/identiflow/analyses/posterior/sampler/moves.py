@@ -16,7 +16,7 @@ LogDensity = Callable[[Array], Array]
 
 # The length of each kind of move, as a share of a component's size. The first may jump to any component.
 _LENGTHS = np.array([1.0, 1.0, 0.6, 0.35, 0.2, 0.1, 0.04])
-_MOST_STRAYS = 8
+_MOST_STRAYS = 4  # among the walkers, and as many among the scouts
 _STRAY_FROM = 2.0  # how far a walker's log(density/proposal) must stay above the usual one
 
 
@@ -97,13 +97,14 @@ class Proposal:
         # The small components at the ends of a ridge are where the walkers have most left to find.
         components = [replace(each, weight=each.weight**0.7) for each in fit_components(trail.positions)]
         mixture, weight = Mixture.of(components), sum(each.weight for each in components)
-        paths = [path for each in (trail, scouts) for path in each.positions.swapaxes(0, 1)]
-        excess = np.concatenate(
-            [each.steps(slice(None, None, 4)).excess(mixture) for each in (trail, scouts)]
-        )
-        usual = np.median(excess[: trail.positions.shape[1]])
-        strays = [k for k in np.argsort(-excess)[:_MOST_STRAYS] if excess[k] > usual + _STRAY_FROM]
-        components += [around_path(paths[k], 0.1 * weight / len(strays)) for k in strays]
+        excesses = [each.steps(slice(None, None, 4)).excess(mixture) for each in (trail, scouts)]
+        strays = [
+            each.positions[:, walker]
+            for each, excess in zip((trail, scouts), excesses, strict=True)
+            for walker in np.argsort(-excess)[:_MOST_STRAYS]
+            if excess[walker] > np.median(excesses[0]) + _STRAY_FROM
+        ]
+        components += [around_path(path, 0.1 * weight / len(strays)) for path in strays]
         even = np.full(len(_LENGTHS), 1 / len(_LENGTHS))
         learnt = even if gains is None or not gains.any() else gains**2 / np.sum(gains**2)
         return cls(warp, Mixture.of(components), 0.4 * even + 0.6 * learnt)
