@@ -218,3 +218,22 @@ def test_quantities_of_the_trajectory_and_their_gradients(point):
         )
         np.testing.assert_allclose(found[0], value, rtol=1e-6, atol=1e-12)
         np.testing.assert_allclose(found[1], gradient, atol=1e-4 * value + 1e-9)
+
+
+def test_a_quantity_of_the_trajectory_may_read_no_state():
+    model = build_model(
+        {
+            "parameters": {"beta": 1},
+            "inputs": {"warmth": {}},
+            "equations": {"S": "-beta * S * I", "I": "beta * S * I - I"},
+            "initial": {"S": 0.999, "I": 0.001},
+            "observables": {"ill": {"prevalence": "I"}},
+            "derived": {kind: {kind: "beta * warmth"} for kind in ("final", "peak", "peak_time")},
+        }
+    )
+    site, beta = Conditions(inputs={"warmth": WEATHER}), 0.5
+    found = [
+        TrajectoryValue(model, ["beta"], site, quantity, 47).evaluate(np.array([[beta]]), np.ones((1, 1)))
+        for quantity in model.trajectory_quantities.values()
+    ]
+    np.testing.assert_allclose(np.squeeze(found), [[beta, 1], [1.4 * beta, 1.4], [25, 0]], atol=1e-6)

@@ -75,7 +75,9 @@ class System:
                 initial[integral] = output.initial if output.kind == "cumulative" else sympy.S.Zero
         summed = [formula for output, formula in formulas.items() if output.kind in SUMMED]
         read = _names_in(formulas.values())
-        needed = _upstream(read, rates, model.events) or list(rates)[:1]
+        # Outputs that read no state, such as a function of an input, still need one to step through time.
+        anchors = read & {state.name for state in rates} or {next(iter(rates)).name}
+        needed = _upstream(anchors, rates, model.events)
         rates, initial = ({state: each[state] for state in needed} for each in (rates, initial))
         events = tuple(_restricted(event, {state.name for state in needed}) for event in model.events)
         coupled = _names_in(rates.values())
