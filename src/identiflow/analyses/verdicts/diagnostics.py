@@ -7,7 +7,7 @@ import pandas as pd
 
 from identiflow.analyses.evidence import Check, check
 from identiflow.problem.observations import Observations
-from identiflow.prose import number
+from identiflow.prose import listed, number
 from identiflow.results import Findings
 from identiflow.steps import STEPS
 from identiflow.study.scenario import Scenario
@@ -20,13 +20,24 @@ _OF_OTHER_DATA = {"replicate", "cutoff"}  # a table with such a column holds fit
 
 def diagnose(findings: Findings, scenario: Scenario, observations: Observations | None) -> pd.DataFrame:
     """Make diagnostics.csv: the warnings, then the checks that could not be made, then those that passed."""
-    series = observations.series if observations else ()
-    doubts = dict.fromkeys(text for each in series for text in each.warnings)
+    doubts = _doubts_about_data(observations) if observations else []
     checks = [check("data file", True, text, _ABOUT_FILES) for text in doubts]
     checks += _better_fits(findings)
     checks += [each for step in STEPS for each in step.part("evidence").checks(findings, scenario)]
     checks.sort(key=lambda each: (each.check != "missed optimum", _ORDER.index(each.status)))
     return pd.DataFrame(map(asdict, checks), columns=list(Check.__annotations__))
+
+
+def _doubts_about_data(observations: Observations) -> list[str]:
+    """Each warning from reading the data once, with the series that it concerns unless those are all."""
+    concerned: dict[str, list[str]] = {}
+    for series in observations.series:
+        for text in dict.fromkeys(series.warnings):
+            concerned.setdefault(text, []).append(series.observable)
+    return [
+        text if len(names) == len(observations.series) else f"{listed(names, 5)}: {text}"
+        for text, names in concerned.items()
+    ]
 
 
 def _better_fits(findings: Findings) -> Iterator[Check]:
