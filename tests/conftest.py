@@ -16,3 +16,13 @@ def shared():
         return path
 
     return find
+
+
+@pytest.fixture
+def ebola_downloads(shared, tmp_path_factory, monkeypatch):
+    """Stands in for the downloads of the Ebola studies, which still check the files' hashes."""
+    folder = tmp_path_factory.mktemp("downloads")
+    for place in ("Nigeria", "West_Africa"):
+        name = f"ebola_{place.lower()}"
+        (folder / f"Ebola_outbreak_{place}_data.csv").symlink_to(shared(f"published/{name}/{name}.csv"))
+    monkeypatch.setenv("IDENTIFLOW_DATA", str(folder))
