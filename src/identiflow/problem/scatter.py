@@ -49,6 +49,8 @@ def row_data(noise: NoiseFamily, series: ObservedSeries, weight: float) -> dict[
         gaps = np.diff(series.times) / series.period
         gaps = np.where((np.abs(gaps - np.rint(gaps)) < _WHOLE) & (gaps > 0.5), np.rint(gaps), gaps)
         data["observed before"] = series.values[rows_before(len(series.times))]
+        if isinstance(weights := data["weight"], np.ndarray):
+            data["weight before"] = weights[rows_before(len(series.times))]
         data["gap"], data["parity"] = np.r_[1e100, gaps], np.r_[1.0, np.cos(np.pi * gaps)]
     return data | {key: level for key, level in noise.levels.items() if isinstance(level, int | float)}
 
@@ -73,7 +75,8 @@ def datum_of(noise: NoiseFamily, inputs: Mapping[str, Operand]) -> Datum:
     datum = row(inputs["observed"], inputs[PREDICTED])
     if not noise.is_serial:
         return datum
-    return replace(datum, previous=row(inputs["observed before"], inputs[PREDICTED_BEFORE]))
+    previous = row(inputs["observed before"], inputs[PREDICTED_BEFORE])
+    return replace(datum, previous=replace(previous, weight=inputs.get("weight before", datum.weight)))
 
 
 def _computed(level: LevelFormula, mean: Operand, inputs: Mapping[str, Operand]) -> Operand:
