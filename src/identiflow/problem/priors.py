@@ -15,14 +15,19 @@ from identiflow.problem.problem import Problem
 
 
 def derived_priors(problem: Problem) -> dict[str, CutPrior]:
-    """Give the priors on computed quantities, by name. One that is a known constant has nothing to add."""
-    written = problem.model.derived_priors
-    keys = {name: stem(problem.site_of(name).quantities[name]) for name in problem.computed_names}
-    return {
-        name: CutPrior.of(written[key])
-        for name, key in keys.items()
-        if key in written and not problem.is_constant(name)
-    }
+    """Give the priors on computed quantities, by name.
+
+    One that is a known constant has nothing to add, and one that is the same at several sites counts once.
+    """
+    written, priors, seen = problem.model.derived_priors, {}, set()
+    for name in problem.computed_names:
+        site = problem.site_of(name)
+        key = site.quantities[name]
+        meaning = site.meaning(key, problem.model)
+        if stem(key) in written and meaning not in seen and not problem.is_constant(name):
+            priors[name] = CutPrior.of(written[stem(key)])
+            seen.add(meaning)
+    return priors
 
 
 def level_priors(objective: Objective) -> dict[str, CutPrior]:

@@ -1,11 +1,12 @@
 """One of the places or outbreaks that are fitted together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 from identiflow.model.conditions import Conditions
 from identiflow.model.model import Model
+from identiflow.model.trees import names_used
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,13 @@ class Site:
         own = {alias: name for name, alias in aliases.items()}
         local = [own.get(n) or (f"{n} elsewhere" if n in constants or n in aliases else n) for n in names]
         return replace(model, parameters={**model.parameters, **known}), local
+
+    def meaning(self, quantity: str, model: Model) -> Hashable:
+        """Give a key that is equal at all the sites where this computed quantity of the model is the same."""
+        if quantity not in model.derived:
+            return quantity, self.name
+        here = {**self.conditions.aliases, **self.conditions.constants}
+        return quantity, *(here.get(name, name) for name in sorted(names_used(model.derived[quantity])))
 
     def with_fixed(self, values: Mapping[str, float], model: Model) -> Self:
         """Give the site at which those of these parameters that it uses are known. Names are global."""

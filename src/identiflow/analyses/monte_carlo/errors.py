@@ -82,6 +82,7 @@ def summarise_monte_carlo(experiment: Experiment, replicates: pd.DataFrame) -> M
             {k: noise.model_dump(exclude_none=True) for k, noise in each.items()}
             for each in experiment.noises
         ],
+        "priors": bool(problem.objective.extra_terms),
         "failed": int((~solved).sum()),
         "unconverged": int((replicates["status"] == "iteration_limit").sum()),
         "audited": int(audited.sum()),

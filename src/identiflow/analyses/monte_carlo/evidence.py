@@ -14,6 +14,14 @@ _NEGLIGIBLE_ARE = 0.1  # percent
 
 
 def _ask(findings: Findings, quantity: str) -> Evidence | None:
+    """Priors in the fit are the same in every replicate, so the refits cannot show how vague they are."""
+    said = _by_errors(findings, quantity)
+    if said and findings.summaries["monte_carlo"].get("priors"):
+        return Evidence("unclear", "the refits leave out the spread of the priors")
+    return said
+
+
+def _by_errors(findings: Findings, quantity: str) -> Evidence | None:
     """By the customary rule, ARE may not exceed the relative noise. Other noise is judged by its interval."""
     rows = findings.rows("monte_carlo", quantity=quantity)
     rows = [row for row in rows if row["level"] != 0 or row["start_dependent"]]  # exact data prove little
@@ -67,6 +75,13 @@ def checks(findings: Findings, scenario: Scenario) -> Iterator[Check]:
             f"{monte_carlo['unconverged']:,} did not converge.",
             "ARE leaves out the failed ones and may be too small. Narrow the ranges, or lower the noise.",
         )
+        if monte_carlo.get("priors"):
+            yield check(
+                "Monte Carlo priors",
+                True,
+                "Every refit has the same priors, so the errors leave out their spread and are too small.",
+                "Rely on the profiles or the posterior.",
+            )
         if not monte_carlo["audited"]:
             yield skipped("Monte Carlo audit", "No replicate was fitted again from dispersed starts.")
         else:

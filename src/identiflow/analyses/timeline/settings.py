@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from pydantic import Field
 
 from identiflow.analyses.timeline.cutoffs import StudyClock
+from identiflow.errors import InputError
 from identiflow.model.document import at
 from identiflow.problem.observations import Observations
 from identiflow.study.settings import StepSettings, Workload
@@ -33,6 +34,15 @@ class TimelineSettings(StepSettings):
     def runs_unasked(self, scenario: "Scenario", named: Collection[str] | None) -> bool:
         """Unless the study lists its steps, it runs where the study has these settings."""
         return named is None and "timeline" in scenario.document.get("analyses", {})
+
+    def check(self, scenario: "Scenario") -> None:
+        """Refuse forecasts from fits with priors, which would hold every refit at the same values."""
+        if "timeline" in scenario.steps and self.horizon and scenario.analyses.fit.priors:
+            with at(scenario.document, "analyses", "timeline", "horizon"):
+                raise InputError(
+                    "with `analyses.fit.priors`, the forecasts would leave out the spread of the priors",
+                    hint="Set `horizon: 0`, or remove `analyses.fit.priors`.",
+                )
 
     def check_data(self, scenario: "Scenario", observations: Observations) -> None:
         with at(scenario.document, "analyses", "timeline", "cutoffs"):
