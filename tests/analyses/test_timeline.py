@@ -9,9 +9,11 @@ from scipy.stats import norm
 
 from identiflow.analyses.preflight import check_study
 from identiflow.analyses.timeline import page
+from identiflow.analyses.timeline.cutoffs import StudyClock
 from identiflow.analyses.timeline.forecasts import LEVELS, flat_quantiles, weighted_interval_score
-from identiflow.analyses.timeline.hindsight import analyse_afresh
+from identiflow.analyses.timeline.hindsight import analyse_afresh, problem_until
 from identiflow.analyses.timeline.history import follow_timeline, timeline_tables
+from identiflow.analyses.timeline.outlook import with_inputs_repeated
 from identiflow.analyses.verdicts.rules import give_verdicts
 from identiflow.errors import InputError
 from identiflow.problem.observations import ObservedSeries
@@ -163,3 +165,58 @@ def test_it_runs_only_where_the_study_has_its_settings_or_names_it(prepared):
     plain = LEVEL.replace(", timeline: {cutoffs: [5, 12]}", "")
     studies = (LEVEL, plain, plain + "steps: [timeline]", LEVEL + "steps: [fit]")
     assert ["timeline" in prepared(study)[0].steps for study in studies] == [True, False, True, False]
+
+
+def test_each_row_keeps_its_own_standard_error(prepared):
+    """The mean is the weighted one. b is open, so the futures are continued too."""
+    errors = np.r_[np.tile([1, 2], 6), 40, 10, 40, 10, np.ones(4)]
+    study = LEVEL.replace("noise: {sd: 2}", "error: se, noise: {sd: 1}").replace("5, 12]", "12], futures: 1")
+    study = study.replace("prevalence: a", "prevalence: a + b * exp(-9 * t)")
+    study = study.replace("200]}", "200]}, b: {range: [0.1, 1]}")
+    tables = timeline(*prepared(study, y={"time": range(1, 21), "y": VALUES, "se": errors})).tables
+    weights = 1 / errors[:12] ** 2
+    mean, reach = np.average(VALUES[:12], weights=weights), Z / np.sqrt(weights.sum())
+    row, scores = tables["timeline"].iloc[0], tables["forecast_scores"]
+    assert [row["lower"], row["upper"]] == pytest.approx([mean - reach, mean + reach], abs=0.01)
+    assert list(scores["upper"] - scores["lower"]) == pytest.approx(2 * Z * errors[12:16], rel=0.1)
+    assert tables["outlook"][["quantity", "futures", "determined"]].to_numpy().tolist() == [["b", 1, 0]]
+
+
+WEATHER = LEVEL.replace("prevalence: a}}", "prevalence: a * w}}\n  inputs: {w: {}}")
+
+
+@pytest.mark.parametrize("between", ["linear", "step"])
+def test_the_input_of_the_day_after_a_cutoff_is_unknown(prepared, between):
+    study = (
+        WEATHER + f"inputs: {{w: {{file: w.csv, time: time, value: w, between: {between}, beyond: hold}}}}\n"
+    )
+    scenario, problem = prepared(study, y={"time": DAYS, "y": VALUES}, w={"time": DAYS, "w": range(1, 21)})
+    clock = StudyClock.of(scenario, problem.observations)
+    then = problem_until(*clock.cutoffs(["2024-03-12"]), scenario, problem, clock)
+    assert then.sites[""].conditions.inputs["w"].at(15.0) == 12
+
+
+def test_a_yearly_input_goes_on_through_all_the_futures(prepared):
+    study = WEATHER.replace("  equations", "  time_unit: month\n  equations")
+    study += "inputs: {w: {points: [[0, 0], [5, 0], [6, 1], [7, 0], [11, 0]], beyond: repeat}}\n"
+    scenario, problem = prepared(study)
+    later = with_inputs_repeated(problem, scenario, StudyClock.of(scenario, problem.observations))
+    assert list(later.sites[""].conditions.inputs["w"].at([78.0, 84.0, 90.0])) == [1, 0, 1]
+
+
+def test_a_shared_derived_value_is_known_before_the_first_site_has_data(prepared):
+    study = LEVEL.replace("5, 12]", "2024-03-10], futures: 0, horizon: 0")
+    study = study.replace("  equations", "  derived: {twice: 2 * a}\n  equations")
+    study += "sites: {late: {data: {y: {file: z.csv}}}, early: {}}\n"
+    late = {"time": [day.replace(year=2025) for day in DAYS], "y": VALUES}
+    rows = timeline(*prepared(study, y={"time": DAYS, "y": VALUES}, z=late)).tables["timeline"]
+    assert list(rows["verdict"]) == ["identifiable", "identifiable"]
+    assert rows["estimate"].iloc[1] == pytest.approx(2 * VALUES[:10].mean(), abs=0.01)
+
+
+def test_forecasts_are_refused_where_the_refits_would_share_their_priors(prepared):
+    study = LEVEL.replace("200]}", "200], prior: {kind: normal, mean: 50, sd: 1}}")
+    study = study.replace("starts: 3", "starts: 3, priors: true")
+    with pytest.raises(InputError, match=r"analyses.timeline.*forecasts"):
+        prepared(study)
+    assert "timeline" in prepared(study.replace("12]", "12], horizon: 0"))[0].steps

@@ -26,6 +26,19 @@ class ObservedSeries:
     trials: NDArray[np.float64] | None = None  # the number tested in each row, for binomial noise
     errors: NDArray[np.float64] | None = None  # each row's standard error, which multiplies the noise's sd
 
+    def rows(self, chosen: slice) -> Self:
+        """Select some of its rows."""
+        selected: dict[str, Any] = {key: column[chosen] for key, column in self._columns().items()}
+        return replace(self, **selected)
+
+    def followed_by(self, later: Self) -> Self:
+        """Append the rows of a later stretch of the same series."""
+        joined: dict[str, Any] = {k: np.r_[own, getattr(later, k)] for k, own in self._columns().items()}
+        return replace(self, **joined)
+
+    def _columns(self) -> dict[str, NDArray[np.float64]]:
+        return {key: value for key, value in vars(self).items() if isinstance(value, np.ndarray)}
+
 
 @dataclass(frozen=True)
 class Timing:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from identiflow.analyses.timeline.cutoffs import StudyClock
-from identiflow.analyses.timeline.hindsight import rows_of, with_series
+from identiflow.analyses.timeline.hindsight import with_series
 from identiflow.engine.jit import Array
 from identiflow.problem.observations import ObservedSeries
 from identiflow.problem.problem import Problem
@@ -31,7 +31,7 @@ def score_forecasts(
     """Make a cut-off's rows of forecast_scores.csv, for the series that had begun by then.
 
     `then` is the problem as it stood, and `fits` are some that its data allowed, with the best first. Of
-    later rows, the forecast is told only their times and numbers of trials.
+    later rows, the forecast is told only their times, numbers of trials and standard errors.
     """
     past = {series.observable: series for series in then.observations.series}
     ahead, horizons = {}, {}
@@ -41,7 +41,7 @@ def score_forecasts(
             np.ceil((clock.times(series)[first:] - cutoff) / series.period - _UNEVEN).clip(1).astype(int)
         )
         if count := int(np.sum(periods <= horizon)):
-            ahead[series.observable] = rows_of(series, slice(first, first + count))
+            ahead[series.observable] = series.rows(slice(first, first + count))
             horizons[series.observable] = periods[:count]
     unseen = {name: replace(series, values=series.values * np.nan) for name, series in ahead.items()}
     tables = []

@@ -28,7 +28,8 @@ def problem_until(cutoff: float, scenario: Scenario, problem: Problem, clock: St
         name: _with_inputs_until(cutoff - clock.offsets[name], site, scenario, clock)
         for name, site in problem.sites.items()
     }
-    return with_series(problem, [rows_of(series, slice(count)) for series, count in known if count], sites)
+    then = with_series(problem, [series.rows(slice(count)) for series, count in known if count], sites)
+    return replace(then, sites=_with_shared_values(then.sites, problem))
 
 
 def with_series(
@@ -44,14 +45,6 @@ def with_series(
     }
     objective = replace(problem.objective, observations=observations, noises=noises)
     return replace(problem, sites=observed, objective=objective)
-
-
-def rows_of(series: ObservedSeries, rows: slice) -> ObservedSeries:
-    """Select some rows of a series."""
-    trials = None if series.trials is None else series.trials[rows]
-    return replace(
-        series, times=series.times[rows], since=series.since[rows], values=series.values[rows], trials=trials
-    )
 
 
 def analyse_afresh(scenario: Scenario, problem: Problem) -> Findings | None:
@@ -78,6 +71,19 @@ def spanning_fits(problem: Problem, findings: Findings, most: int) -> Array:
     return problem.scale.far_apart(problem.points_in(fits[fits["objective"] <= threshold]), most)
 
 
+def _with_shared_values(remaining: Mapping[str, Site], problem: Problem) -> dict[str, Site]:
+    """A derived value whose site has dropped out moves to one at which it is the same."""
+    sites, model = dict(remaining), problem.model
+    for name in problem.computed_names:
+        home = problem.site_of(name)
+        if home.name not in sites:
+            key = home.quantities[name]
+            alike = (s for s in sites.values() if s.meaning(key, model) == home.meaning(key, model))
+            if site := next(alike, None):
+                sites[site.name] = replace(site, quantities={**site.quantities, name: key})
+    return sites
+
+
 def _with_inputs_until(time: float, site: Site, scenario: Scenario, clock: StudyClock) -> Site:
     """Each input from a file stays at the last value known. One given as `points` is a plan, and stays."""
     inputs = dict(site.conditions.inputs)
@@ -85,8 +91,9 @@ def _with_inputs_until(time: float, site: Site, scenario: Scenario, clock: Study
         source = scenario.inputs[qualified(name, site.name)]
         if source.file is not None and len(curve.times) > 1:
             known_at = curve.times - source.lag
-            if curve.between == "linear" and clock.observations.timing(site.name).origin:
-                known_at = known_at + np.gradient(curve.times) / 2  # it stands at the middle of its period
+            if clock.observations.timing(site.name).origin:
+                # A dated row stands at the middle of its period, or as a step at its very opening.
+                known_at = known_at + (np.gradient(curve.times) / 2 if curve.between == "linear" else 1e-6)
             count = max(int(np.sum(known_at <= time + 1e-9)), 1)
             inputs[name] = InputCurve(curve.times[:count], curve.values[:count], curve.between)
     return replace(site, conditions=replace(site.conditions, inputs=inputs))

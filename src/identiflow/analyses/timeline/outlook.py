@@ -10,10 +10,12 @@ from identiflow.analyses.fit.multistart import fit_starts, sample_starts
 from identiflow.analyses.profile.intervals import summarise_profiles, trace_profiles
 from identiflow.analyses.profile.reading import Reading, read_interval
 from identiflow.analyses.timeline.cutoffs import StudyClock
-from identiflow.analyses.timeline.hindsight import rows_of, with_series
+from identiflow.analyses.timeline.hindsight import with_series
 from identiflow.engine.jit import Array
+from identiflow.model.names import qualified
 from identiflow.problem.observations import ObservedSeries
 from identiflow.problem.problem import Problem
+from identiflow.study.inputs import Measurements, Reach, input_curve
 from identiflow.study.scenario import Scenario
 
 COLUMNS = ["quantity", "futures", "determined", "earliest", "latest", "reach"]
@@ -44,12 +46,13 @@ def determined_by(
     The time is a checkpoint; infinite if the interval is still not closed at the last one; or NaN if that is
     not known. The other `fits` are those that today's data allow too, from which a rival optimum is found.
     """
+    problem = with_inputs_repeated(problem, scenario, clock)
     continued, found = _continued(problem, clock, fits[0], rng), dict.fromkeys(names, np.nan)
     pending = list(names) if continued else []
     for time in reversed(checkpoints(clock)):  # most of what stays open is then profiled only once
         if not pending:
             break
-        then = with_series(problem, [rows_of(s, slice(clock.count_known(s, time))) for s in continued])
+        then = with_series(problem, [s.rows(slice(clock.count_known(s, time))) for s in continued])
         readings = _readings(scenario, then, fits, pending, rng)
         for name, reading in readings.items():
             if reading == Reading.CLOSED:
@@ -58,6 +61,20 @@ def determined_by(
                 found[name] = np.inf
         pending = [name for name, reading in readings.items() if reading == Reading.CLOSED]
     return found
+
+
+def with_inputs_repeated(problem: Problem, scenario: Scenario, clock: StudyClock) -> Problem:
+    """Give the problem in which each input with `beyond: repeat` goes on until the last checkpoint."""
+    sites = {}
+    for name, site in problem.sites.items():
+        inputs, end = dict(site.conditions.inputs), checkpoints(clock)[-1] - clock.offsets[name]
+        for key, curve in inputs.items():
+            source = scenario.inputs[qualified(key, name)]
+            if source.beyond == "repeat":
+                so_far = Measurements.at_points(curve.times - source.lag, curve.values, source)
+                inputs[key] = input_curve(so_far, source, Reach(curve.times[0], end, end), clock.time_unit)
+        sites[name] = replace(site, conditions=replace(site.conditions, inputs=inputs))
+    return replace(problem, sites=sites)
 
 
 def summarise_outlook(futures: Sequence[dict[str, float]], clock: StudyClock) -> pd.DataFrame:
@@ -88,15 +105,8 @@ def _continued(
         return []
     continued = {series.observable: series for series in problem.observations.series}
     for name, rows in later.observations.slices.items():
-        old, new = continued[name], added[name].series
         values = mean[rows] if name in problem.objective.noise_free else added[name].draw(mean[rows], rng)
-        continued[name] = replace(
-            old,
-            times=np.r_[old.times, new.times],
-            since=np.r_[old.since, new.since],
-            values=np.r_[old.values, values],
-            trials=None if old.trials is None else np.r_[old.trials, new.trials],
-        )
+        continued[name] = continued[name].followed_by(replace(added[name].series, values=values))
     return list(continued.values())
 
 
