@@ -55,7 +55,7 @@ def determined_since(scenario: Scenario, findings: Findings) -> dict[float, list
 def headline(scenario: Scenario, findings: Findings, moment: Moment) -> str:
     """Say in one sentence since when each quantity has been determined."""
     cutoffs, peak = findings.tables["timeline"]["cutoff"], _peak(scenario, findings)
-    clauses = []
+    clauses: list[str] = []
     for cutoff, names in determined_since(scenario, findings).items():
         if cutoff == float("inf"):
             when = "with all the data"
