@@ -54,17 +54,20 @@ claims:
     columns: &models {scenario: [full, aquatic, adult]}
     published: [699.49, 658.1, 642.63]
     within: {decimals: 2}
-    reason: &valley >
-      The authors' fits stopped short in a long, nearly flat valley along which beta_h, beta_m and M_e(0) make up for
-      each other. At their estimates we get their errors (699.49, 658.05 and 642.63); ours are slightly lower, and far
-      away.
+    reasons:
+      - &not_the_optimum
+        text: >
+          The printed estimates are not the optimum, though they fit almost as well. SciPy's solver gives the printed
+          errors at them, and errors lower by less than 0.1 at ours, where beta_h is on its upper bound.
+        shown_by: tests/papers/test_bello_reasons.py::test_table_3_is_not_the_optimum
   - claim: Starts of 1,000 that end within 1% of the best
     source: Results
     value: fit.kept
     columns: {scenario: [full, aquatic, adult, adult_fixed]}
     published: [136, 158, 476, 257]
-    reason: >
-      The count measures the optimiser, not the models. Nearly all our starts reach the same optimum.
+    reasons:
+      - text: >
+          The count probably measures the optimiser and not the models: the paper stops a fit after 4,000 evaluations.
   - claim: Best estimates
     source: Table 3
     value: estimates.estimate
@@ -100,15 +103,18 @@ claims:
       theta_m: [0.580, 0.580, 0.580]
       gamma_h: [1.750, 1.750, 1.750]
       mu_m:    [0.196, 0.196, 0.196]
-    reason: *valley
+    reasons:
+      - *not_the_optimum
   - claim: R0 of the fits
     source: Discussion
     value: estimates.kept_median
     where: {quantity: R0}
     columns: *models
     published: [0.5 to 0.6, 0.5 to 0.6, 0.5 to 0.6]
-    reason: >
-      The paper's equation 15 gives 0.733, 0.719 and 0.709 at its own estimates. The printed range fits their squares.
+    reasons:
+      - text: >
+          At the paper's own estimates R0 is 0.733, 0.719 and 0.709. The printed range holds their squares.
+        shown_by: tests/papers/test_bello_reasons.py::test_the_printed_range_holds_the_square_of_r0
   - claim: No fit has R0 above 1 (highest of the 1,000)
     source: Discussion
     value: starts.estimate.R0
@@ -157,8 +163,9 @@ claims:
       full:    [0.52, 0.61, 0.78, 0.87, 0.91]
       aquatic: [0.67, 0.72, 0.83, 0.83, 0.89]
       adult:   [0.92, 1, 1, 1, 1]
-    reason: >
-      The total index that decides this share lies within its Monte Carlo error of the threshold.
+    reasons:
+      - text: >
+          The total index that decides this share probably lies within its Monte Carlo error of the threshold.
   - claim: Structurally non-identifiable
     source: Table 5
     value: structural.quantity
@@ -228,11 +235,29 @@ claims:
       theta_m: [0, 0.3, 0.5, 1, 2.2]
       gamma_h: [0.2, 0.3, 0.5, 0.9, 1.9]
       mu_m:    [0.1, 0.4, 0.9, 1.7, 3]
-    reason: &unconverged >
-      The printed errors come from refits that stayed near the truth, where they began. They are not optima: for model
-      3 at 10% noise, fits held within three times the printed errors are worse than free ones, and SciPy's solver
-      confirms that ours are lower still than fits with beta_h at the truth. The error of M_i(0), whose true value is
-      0, is undefined.
+    reasons:
+      - &zero
+        rows: [M_i0]
+        text: >
+          The true value of M_i(0) is 0, so it has no relative error.
+        shown_by: tests/papers/test_bello_reasons.py::test_a_true_value_of_zero_has_no_relative_error
+      - &not_optima
+        rows: [E0, L0, P0, delta, mu_e, M_e0, H_s0, beta_h, beta_m, theta_h]
+        ours: higher
+        text: >
+          The printed errors are not those of the best fits. In each table and at each level, free refits nearly
+          always have less squared error, by SciPy's solver, than refits held within three times the printed errors.
+          In these rows their average error is above the printed one.
+        shown_by: tests/papers/test_bello_reasons.py::test_fits_as_close_as_the_printed_errors_are_not_optima
+      - &same_cause
+        ours: higher
+        text: >
+          The paper's refits probably stopped near the truth, where they began, in these quantities too.
+      - &on_a_bound
+        ours: lower
+        text: >
+          Here ours is the smaller error. The true value lies on or near a bound. Probably converged refits return to
+          that bound, while the paper's optimiser, which keeps inside the bounds, stopped away from it.
   - <<: *are
     claim: Average relative error (%) of model 2
     source: Table 7
@@ -256,6 +281,11 @@ claims:
       theta_m: [0, 0.2, 0.5, 1.1, 2.3]
       gamma_h: [0.2, 0.3, 0.5, 0.9, 2.1]
       mu_m:    [0.1, 0.5, 0.9, 1.7, 3.3]
+    reasons:
+      - *zero
+      - {<<: *not_optima, rows: [rho, mu_a, M_e0, H_s0, beta_h, beta_m, theta_h]}
+      - *same_cause
+      - *on_a_bound
   - <<: *are
     claim: Average relative error (%) of model 3
     source: Table 8
@@ -274,6 +304,11 @@ claims:
       theta_m: [0.1, 0.3, 0.6, 0.8, 1.6]
       gamma_h: [0.2, 0.3, 0.4, 0.5, 0.9]
       mu_m:    [0.1, 0.6, 1, 1.9, 3.4]
+    reasons:
+      - *zero
+      - {<<: *not_optima, rows: [M_e0, H_s0, beta_h, beta_m, theta_h]}
+      - *same_cause
+      - *on_a_bound
   - <<: *are
     claim: Average relative error (%) of model 3 with M_e(0) fixed
     source: Table 9
@@ -291,26 +326,36 @@ claims:
       theta_m: [0, 0.2, 0.6, 0.9, 1.6]
       gamma_h: [0.1, 0.3, 0.5, 0.7, 1.1]
       mu_m:    [0.1, 0.5, 0.9, 1.8, 3]
+    reasons:
+      - *zero
+      - {<<: *not_optima, rows: [H_s0, beta_h, beta_m, theta_h]}
+      - *same_cause
+      - *on_a_bound
   - claim: Correlation of M_e(0) and H_s(0) at 1% noise
     source: Figure 7
     scenario: are_adult
     value: monte_carlo_correlations.correlation
     where: {level: 0.01, first: M_e0, second: H_s0}
     published: "> 0.8"
-    reason: &correlations >
-      The printed correlations are those of the unconverged refits of Tables 8 and 9. Converged ones lie along the
-      valley, with H_s(0) mostly on a bound.
+    reasons:
+      - &correlations
+        text: >
+          The printed correlations are probably those of refits that had not converged, like the errors of Tables 8
+          and 9.
   - claim: Correlation of beta_h and beta_m at 40% noise, with M_e(0) fixed
     source: Figure 7
     scenario: are_adult_fixed
     value: monte_carlo_correlations.correlation
     where: {level: 0.4, first: beta_h, second: beta_m}
     published: < -0.8
-    reason: Ours lies within its Monte Carlo error, about 0.01, of this limit.
+    reasons:
+      - text: >
+          Ours probably misses this limit by Monte Carlo error alone.
   - claim: Correlation of H_s(0) and theta_h at 40% noise, with M_e(0) fixed
     source: Figure 7
     scenario: are_adult_fixed
     value: monte_carlo_correlations.correlation
     where: {level: 0.4, first: H_s0, second: theta_h}
     published: < -0.8
-    reason: *correlations
+    reasons:
+      - *correlations

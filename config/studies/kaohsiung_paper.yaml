@@ -73,9 +73,11 @@ claims:
     rows: quantity
     published: {beta_mh: 14.15, kappa_h: 1546.74, xi: 2.03, mu_a: 4.18, beta_hm: 0.03, mu_m: 0.32}
     within: {decimals: 2}
-    reason: >
-      The authors' fit (SSE 3198.0) is a point in a nearly flat valley. The error falls along it to 3141.8, where
-      beta_mh and mu_a reach their bounds; SciPy's solver gives the same error there.
+    reasons:
+      - text: >
+          The printed estimates are not the optimum. SciPy's solver gives an SSE of 3198.0 at them, and under 3143 at
+          ours, where beta_mh and mu_a are on their upper bounds.
+        shown_by: tests/papers/test_kaohsiung_reasons.py::test_table_1_is_not_the_optimum
   - claim: R0
     source: Discussion
     scenario: plausible
@@ -83,9 +85,10 @@ claims:
     where: {quantity: R0}
     published: 1.30
     within: {decimals: 2}
-    reason: >
-      The printed 1.30 follows from the rounded Table 1. The authors' unrounded estimates give 1.327, and our better
-      fit in the same valley 1.342.
+    reasons:
+      - text: >
+          The printed 1.30 is what the rounded Table 1 gives. The authors' unrounded estimates give 1.327.
+        shown_by: tests/papers/test_kaohsiung_reasons.py::test_the_printed_r0_comes_from_the_rounded_table
   - claim: The likelihood has a single optimum (best SSE over the full ranges, over that in the plausible ones)
     source: Discussion
     scenario: full
@@ -93,9 +96,11 @@ claims:
     over: {scenario: plausible}
     published: 1
     within: {decimals: 3}
-    reason: >
-      The full ranges hold a second optimum, with SSE 3016.3 against 3141.8, in which the mosquitoes die out. Few
-      starts reach it.
+    reasons:
+      - text: >
+          The full ranges hold a better optimum, in which the mosquitoes cannot persist. SciPy finds an SSE of 3016.3
+          there.
+        shown_by: tests/papers/test_kaohsiung_reasons.py::test_a_dying_mosquito_population_fits_better
   - claim: Rank of the Fisher information matrix
     source: Results
     value: fisher.rank
@@ -125,17 +130,17 @@ claims:
       larvae_unknown_scale: [kappa_a]
       adults_unknown_scale: [kappa_a]
       infected_adults_unknown_scale: [kappa_a]
-    reason:
-      full: &mu_m >
-        The interval of mu_m closes only above 4 a day, and because other parameters have reached their bounds. The
-        verdicts report it as held by those ranges.
-      cases: *mu_m
-      larvae_unknown_scale: &weights >
-        The paper gives no noise level for its noise-free mosquito counts. Variances in proportion to the means put an
-        error of 1% on each of 225 larval counts, which closes these intervals. In scenario 4 with ten times the sd,
-        those of beta_mh, beta_hm and xi are open again.
-      adults_unknown_scale: *weights
-      infected_adults_unknown_scale: *weights
+    reasons:
+      - rows: [full, cases]
+        text: >
+          Only our ranges close the interval of mu_m above. If beta_hm may exceed 1, SciPy finds a fit within the
+          paper's threshold at the largest mu_m, 5 a day.
+        shown_by: tests/papers/test_kaohsiung_reasons.py::test_the_range_of_beta_hm_closes_the_interval_of_mu_m
+      - &weights
+        rows: [larvae_unknown_scale, adults_unknown_scale, infected_adults_unknown_scale]
+        text: >
+          The paper gives no noise level for its noise-free mosquito counts. Ours, with variances in proportion to the
+          means, probably gives them more weight than the paper did, which would close these intervals.
   - claim: Exponent of beta_hm in beta_mh, along the profile of beta_mh, is about -1
     source: Figure 5
     scenario: cases
@@ -159,8 +164,8 @@ claims:
     published:
       {fix_beta_hm: 0, fix_mu_m: 0, fix_xi_mu_a_kappa_h: 0, fix_beta_hm_mu_m: 1, fix_beta_hm_xi_mu_a: 1,
        larvae_unknown_scale: 0, adults_unknown_scale: 0, infected_adults_unknown_scale: 0}
-    reason:
-      infected_adults_unknown_scale: *weights
+    reasons:
+      - *weights
   - claim: Parameters to fix before all others are identifiable
     source: Results
     scenario: cases
@@ -168,9 +173,12 @@ claims:
     where: {fixed: true}
     take: count
     published: ">= 4"
-    reason: >
-      Three are enough. With beta_mh, xi and beta_hm fixed, the other three have finite intervals, even at the paper's
-      threshold.
+    reasons:
+      - ours: lower
+        text: >
+          Three are just enough. With beta_mh, xi and beta_hm fixed, SciPy's profile of each of the others exceeds the
+          paper's threshold for three free parameters, 7.8, on both sides. That of mu_a is under 9 at its lower bound.
+        shown_by: tests/papers/test_kaohsiung_reasons.py::test_fixing_three_parameters_bounds_the_others
   - &stable
     claim: R0 stays near 1.3 along the profile (lowest)
     source: Figure 8
@@ -183,20 +191,24 @@ claims:
   - <<: *stable
     claim: R0 stays near 1.3 along the profile (highest)
     take: max
-    reason:
-      beta_mh: >
-        R0 is 1.32 to 1.35 for beta_mh above 1. It rises to 1.48 at beta_mh = 0.1, where beta_hm has reached its bound
-        and can no longer compensate.
+    reasons:
+      - rows: [beta_mh]
+        ours: higher
+        text: >
+          At beta_mh = 0.1, the lower end of its range, SciPy too finds a close fit with an R0 of 1.48.
+        shown_by: tests/papers/test_kaohsiung_reasons.py::test_r0_rises_at_the_low_end_of_the_profile_of_beta_mh
   - claim: R0 can be estimated although the parameters cannot
     source: Abstract
     scenario: plausible
     where: {quantity: R0, threshold: pointwise}
     columns: {value: [intervals.lower_end, intervals.upper_end]}
     published: [crossing, crossing]
-    reason: >
-      The paper follows R0 along the profiles of other parameters. Its own profile is open below. Mosquitoes that
-      barely persist (xi near mu_a·mu_m) start far above their equilibrium and still cause the outbreak, with R0 near
-      0 and an SSE of 3237, inside the threshold. SciPy's solver confirms that error.
+    reasons:
+      - columns: [intervals.lower_end]
+        text: >
+          The paper follows R0 along the profiles of other parameters. Its own profile is open below: a fit with R0
+          under 0.1 is within the threshold, by SciPy's solver too.
+        shown_by: tests/papers/test_kaohsiung.py::test_r0_is_open_below_even_in_the_plausible_ranges
   - claim: Among equally good fits, larval control averts few cases or most (%)
     source: Figure 9
     scenario: plausible

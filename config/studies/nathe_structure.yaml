@@ -71,18 +71,22 @@ claims:
       mu_gamma_C: []
       mu_gamma_Ch: *from_hosts
       mu_gamma_Cv: *from_vectors
-    reason: &form >
-      The paper prints the scaled form, but these verdicts are those of its mass-action form, in which a transmission
-      rate makes up for the size of the unobserved population.
+    reasons:
+      - &form
+        rows: [mu_gamma_Ih, mu_gamma_Iv, mu_gamma_Ch, mu_gamma_Cv]
+        text: >
+          The paper prints the scaled form, but this verdict fits its mass-action form. Only there does a lower
+          transmission rate make up for a larger unobserved population.
+        shown_by: tests/papers/test_nathe_reasons.py::test_only_under_mass_action_does_a_rate_make_up_for_a_population
   - claim: From vector prevalence, with mu_h and mu_v known (the exact-rank verdicts, which the paper's SIAN runs contradict)
     source: Section 5.1.3
     scenario: mu_Iv
     value: structural.local
     rows: quantity
     published: {Pi_v: identifiable, S_v(0): identifiable, beta_v: nonidentifiable}
-    reason:
-      beta_v: *form
+    reasons:
+      - {<<: *form, rows: [beta_v]}
   - <<: *table
     claim: Not identifiable, with known initial states
     published: {initial_Ih: [], initial_Iv: [], initial_Ch: [], initial_Cv: []}
-    reason: ""
+    reasons: []

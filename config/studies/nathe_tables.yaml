@@ -57,10 +57,27 @@ claims:
       mu_v:   [0.08, 0.78, 1.96, 4.02, 6.70]
       Pi_h:   [3.22, 18.57, 29.95, 48.59, 62.09]
       Pi_v:   [0.14, 1.23, 2.90, 6.05, 9.68]
-    reason: &early >
-      The paper's refits stopped early. With the default stopping rule of its fminsearch, SciPy's Nelder–Mead returns
-      the printed errors at 1% noise, while converged errors are several times larger and match linearisation where it
-      applies. With both populations at 1, only gamma + mu_h affects the data, so their errors depend on the start.
+    reasons:
+      - &sum
+        rows: [mu_h, Pi_h]
+        text: >
+          With both populations at 1, a rise in mu_h and Pi_h and an equal fall in gamma leave the data unchanged. So
+          these errors depend on the optimiser and its start.
+        shown_by: tests/papers/test_nathe_reasons.py::test_host_turnover_and_recovery_act_only_as_a_sum
+      - &early
+        columns: [0.01, 0.05, 0.1]
+        ours: higher
+        text: >
+          The printed errors are those of refits that stop early. SciPy's Nelder–Mead, with the default stopping rule
+          of the paper's fminsearch, gives them within Monte Carlo error, and nearly all its fits can be improved.
+        shown_by: tests/papers/test_nathe_reasons.py::test_an_early_stop_gives_the_printed_errors
+      - &noisier
+        columns: [0.2, 0.3]
+        ours: higher
+        text: >
+          At these levels too, SciPy's Nelder–Mead with that stopping rule gives the printed errors within Monte Carlo
+          error, and more than half of its fits can be improved.
+        shown_by: tests/papers/test_nathe_reasons.py::test_an_early_stop_gives_the_printed_errors
   - <<: *are
     claim: Average relative error (%), seven free, from the guess
     source: Table 2
@@ -73,9 +90,12 @@ claims:
       mu_v:   [28.30, 35.37, 39.60, 41.43, 54.39]
       Pi_h:   [65.86, 69.85, 83.16, 76.71, 87.54]
       Pi_v:   [45.31, 52.23, 55.04, 56.28, 71.94]
-    reason: &guess_stalled >
-      The paper's refits from the guess did not converge: even its noise-free rows have errors of up to 100% in Tables
-      2 and 4, and its errors in Table 6 fall as the noise grows. With four free, ours are the same from either start.
+    reasons:
+      - {<<: *sum, rows: [gamma, mu_h, Pi_h]}
+      - &stalled
+        text: >
+          The paper's refits from the guess probably did not converge. Even its noise-free rows have large errors in
+          Tables 2 and 4, and in Table 6 some errors fall as the noise grows.
   - <<: *are
     claim: Average relative error (%), five free
     source: Table 3
@@ -86,6 +106,10 @@ claims:
       gamma:  [0.23, 1.65, 4.57, 10.68, 16.22]
       mu_h:   [3.90, 14.43, 34.33, 55.74, 96.86]
       mu_v:   [0.16, 1.41, 4.25, 10.14, 15.10]
+    reasons:
+      - {<<: *sum, rows: [mu_h]}
+      - *early
+      - *noisier
   - <<: *are
     claim: Average relative error (%), five free, from the guess
     source: Table 4
@@ -96,7 +120,16 @@ claims:
       gamma:  [36.04, 33.41, 32.84, 33.55, 34.01]
       mu_h:   [99.12, 97.94, 109.24, 98.99, 98.78]
       mu_v:   [28.78, 25.70, 26.61, 29.42, 29.26]
-    reason: *guess_stalled
+    reasons:
+      - {<<: *sum, rows: [gamma, mu_h]}
+      - &from_guess
+        columns: [0.01, 0.05, 0.1]
+        ours: lower
+        text: >
+          The guess need not raise the errors. Converged refits from it have those that linearisation at the truth,
+          with SciPy, predicts.
+        shown_by: tests/papers/test_nathe_reasons.py::test_converged_refits_from_the_guess_have_the_linearised_errors
+      - *stalled
   - <<: *are
     claim: Average relative error (%), four free
     source: Table 5
@@ -106,6 +139,9 @@ claims:
       beta_v: [0.11, 1.23, 4.18, 9.76, 14.63]
       gamma:  [0.25, 1.76, 5.25, 11.69, 19.47]
       mu_v:   [0.18, 1.57, 5.01, 11.42, 17.23]
+    reasons:
+      - *early
+      - *noisier
   - <<: *are
     claim: Average relative error (%), four free, from the guess
     source: Table 6
@@ -115,7 +151,9 @@ claims:
       beta_v: [4.74, 98.16, 17.41, 31.84, 31.84]
       gamma:  [871.20, 573.87, 650.05, 340.94, 245.48]
       mu_v:   [4.87, 92.82, 18.30, 33.46, 33.88]
-    reason: *guess_stalled
+    reasons:
+      - *from_guess
+      - *stalled
   - <<: *are
     claim: Average relative error (%), three free
     source: Table 7
@@ -124,7 +162,7 @@ claims:
       beta_h: [0.31, 1.57, 3.16, 6.40, 9.53]
       beta_v: [0.12, 0.59, 1.18, 2.44, 3.51]
       gamma:  [0.30, 1.55, 3.10, 6.30, 9.24]
-    reason: ""
+    reasons: []
   - <<: *are
     claim: Average relative error (%), three free, from the guess
     source: Table 8
@@ -133,4 +171,4 @@ claims:
       beta_h: [0.31, 1.58, 3.35, 6.51, 9.66]
       beta_v: [0.12, 0.59, 1.18, 2.47, 3.54]
       gamma:  [0.30, 1.56, 3.33, 6.43, 9.39]
-    reason: ""
+    reasons: []

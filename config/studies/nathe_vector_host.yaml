@@ -102,16 +102,18 @@ claims:
     value: monte_carlo.are
     take: max
     published: <= 10
-    reason: >
-      The paper omits the initial values, and these errors turn on them. Linearised with SciPy, the largest ARE is 10.3%
-      for 21 observations, 29% for hosts and 11% for vectors when 1% of each population starts infected, as here. If only
-      the vectors do, the first two are 7.4% and 9.1%; if only the hosts do, the last is 8.7%.
+    reasons:
+      - text: >
+          The paper omits the initial values, and the verdict turns on them. Linearised with SciPy, the largest ARE is
+          above 10% when 1% of each population starts infected, as here. It is below 10% for 21 observations and for
+          hosts if only vectors start infected, and for vectors if only hosts do.
+        shown_by: tests/papers/test_nathe_reasons.py::test_the_initial_values_decide_whether_few_data_suffice
   - <<: *worst
     claim: Before and during the rise the parameters are not identifiable (largest ARE, %)
     source: Figure 2
     rows: scenario
     published: {days_27: "> 10", days_54: "> 10"}
-    reason: ""
+    reasons: []
   - <<: *worst
     claim: One population suffices (largest ARE, %)
     source: Figure 3
@@ -145,10 +147,13 @@ claims:
     claim: For hosts alone, incidence beats prevalence (ratio of ARE)
     source: Figure 6
     scenario: hosts_incidence
-    reason: >
-      The paper omits the initial values, and the order turns on them. Linearised with SciPy, the ratios for beta_v and
-      gamma are 1.14 and 1.43 here. That of beta_v is 0.94 if 0.1% of each population starts infected, and that of gamma
-      0.89 if only hosts do.
+    reasons:
+      - columns: [beta_v, gamma]
+        text: >
+          The paper omits the initial values, and the order turns on them. Linearised with SciPy, the ratios for
+          beta_v and gamma are above 1 here. That of beta_v is below 1 if 0.1% of each population starts infected, and
+          that of gamma if only hosts do.
+        shown_by: tests/papers/test_nathe_reasons.py::test_the_initial_values_decide_between_incidence_and_prevalence
   - <<: *ratio
     claim: Weighting by population helps under absolute noise (ratio of ARE)
     source: Figure 8
@@ -169,7 +174,7 @@ claims:
     source: Figure 8
     scenario: absolute_gls
     published: "> 10"
-    reason: ""
+    reasons: []
   - <<: *ratio
     claim: The optimiser makes no difference (ARE over that of Levenberg–Marquardt)
     source: Figure 9

@@ -64,8 +64,10 @@ claims:
     scenario: ebola_1
     published: 2.685
     within: {decimals: 3}
-    reason: >
-      The paper's formula gives 2.705 at the values of its Table 3.
+    reasons:
+      - text: >
+          The values of the paper's Table 3 give 2.705.
+        shown_by: tests/papers/test_roosa_reasons.py::test_the_values_of_table_3_give_another_r0
   - {<<: *r0, claim: R0 of the Zika model, source: Table 4, scenario: zika_1, published: 1.486, within: {decimals: 3}}
 
   - &interval
@@ -76,9 +78,16 @@ claims:
     columns: {value: [monte_carlo.lower, monte_carlo.upper]}
     within: {decimals: 3, monte_carlo: 3}
     published: {beta: [0.516, 0.636], kappa: [0.440, 0.613], gamma: [0.223, 0.277], R0: [2.286, 2.317]}
-    reason: >
-      The paper omits the initial values and the length of the series. By linearisation, the interval of beta is 0.07
-      wide for a whole outbreak, and 0.11 for the first 100 days after one case; the printed one is 0.12 wide.
+    reasons:
+      - rows: [beta, kappa, gamma]
+        text: >
+          The paper omits the initial values and the length of the series, and these are enough to explain the widths.
+          By linearisation, the printed intervals of the three rates are wider than those of a whole outbreak, and
+          within 20% of those of 100 days after one case.
+        shown_by: tests/papers/test_roosa_reasons.py::test_a_shorter_series_gives_the_printed_seir_widths
+      - &set_up
+        text: >
+          The initial values and the length of the series, which the paper omits, probably differ from ours.
   - claim: Mean squared errors, SEIR
     source: Figure 6
     value: monte_carlo.mse
@@ -95,10 +104,8 @@ claims:
     source: Figure 7
     scenario: influenza_3
     published: {beta: [0.717, 0.851], gamma_1: [0.192, 0.286], alpha: [0.386, 0.748]}
-    reason: &unstated >
-      The paper omits the initial values and the length of the series, and these errors depend on both. By
-      linearisation, the sd of beta with three free is 0.023 in our set-up, 0.028 with one initial case, and 0.036
-      with 70 days; the printed error corresponds to 0.040.
+    reasons:
+      - *set_up
   - &mse
     claim: Mean squared errors, influenza with three free
     source: Figure 8
@@ -107,16 +114,32 @@ claims:
     rows: quantity
     within: {digits: 2, monte_carlo: 3}
     published: {beta: 0.0016, gamma_1: 7.15e-4, alpha: 0.0089}
-    reason: *unstated
+    reasons:
+      - *set_up
   - <<: *interval
     claim: 95% interval of rho, influenza with four and five free
     source: Figure 7
     where: {quantity: rho}
     rows: scenario
     published: {influenza_4: [0.602, 0.858], influenza_5: [0.608, 0.763]}
-    reason: >
-      The printed intervals exclude the true value, 0.6, as the paper notes. Converged refits scatter around it, with
-      the spread that linearisation predicts (sd 0.033 and 0.17).
+    reasons:
+      - columns: [monte_carlo.lower]
+        ours: lower
+        text: >
+          The printed intervals exclude the true value, 0.6, and are not those of the best fits. For a quarter or more
+          of our replicates, SciPy's solver confirms a better fit below the printed limit than the best above it.
+        shown_by: tests/papers/test_roosa_reasons.py::test_best_fits_of_rho_fall_below_the_printed_interval
+      - &rho_at_1
+        rows: [influenza_4]
+        columns: [monte_carlo.upper]
+        ours: higher
+        text: >
+          With four free, over 5% of our refits from the paper's starts end with rho at 1 and a lower R0. By SciPy's
+          solver their typical curve is nowhere further from the true one than 1% of the peak.
+        shown_by: tests/papers/test_roosa_reasons.py::test_some_influenza_refits_end_with_rho_at_its_bound
+      - &unstated
+        text: >
+          The paper's bounds or stopping rule, which it does not state, probably differ from ours.
   - claim: Width of the interval of R0, influenza
     source: Figure 7
     value: monte_carlo.upper
@@ -124,16 +147,24 @@ claims:
     where: {quantity: R0}
     columns: &influenza_sets {scenario: [influenza_1, influenza_2, influenza_3, influenza_4, influenza_5]}
     published: [< 0.2, < 0.2, < 0.2, < 0.2, < 0.2]
-    reason: &five >
-      With five free, linearisation gives R0 an sd of 0.13, whether 1, 4 or 20 people are ill at the start. Only the
-      bounds, which the paper does not state, keep the interval as narrow as it is.
+    reasons:
+      - &five
+        columns: [influenza_5]
+        text: >
+          With five free, the data alone do not hold R0 so closely. By linearisation its sd is above 0.1, whether 1, 4
+          or 20 people are ill at the start.
+        shown_by: tests/papers/test_roosa_reasons.py::test_influenza_cases_hold_r0_loosely_with_five_free
+      - {<<: *rho_at_1, rows: [], columns: [influenza_4]}
+      - *unstated
   - claim: Mean squared error of R0, influenza
     source: Figure 8
     value: monte_carlo.mse
     where: {quantity: R0}
     columns: *influenza_sets
     published: [< 1e-2, < 1e-2, < 1e-2, < 1e-2, < 1e-2]
-    reason: *five
+    reasons:
+      - *five
+      - *unstated
 
   - claim: Mean squared errors, Ebola with one and two free
     source: Figure 10
@@ -146,46 +177,54 @@ claims:
     source: Figure 9
     scenario: ebola_3
     published: {beta_I: [0.038, 0.102], beta_H: [0, 0.614], beta_F: [0.097, 1.341]}
-    reason: &bounds >
-      By linearisation the sds of the three rates (0.07, 0.49 and 1.0) are as large as the rates, so the intervals are
-      set by the bounds or by where the optimiser stops. The paper states neither.
+    reasons:
+      - &bounds
+        text: >
+          The data alone do not set these limits. By linearisation, the 95% interval of each of the three rates
+          reaches below 0, so the result depends on bounds, which the paper does not state.
+        shown_by: tests/papers/test_roosa_reasons.py::test_ebola_cases_do_not_separate_the_three_rates
   - <<: *mse
     claim: Mean squared error, Ebola with three free
     source: Figure 10
     scenario: ebola_3
     published: {beta_I: 2.71e-4}
-    reason: *bounds
+    reasons:
+      - *bounds
   - <<: *interval
     claim: 95% interval, Ebola with five free
     source: Figure 9
     scenario: ebola_5
     published: {R0: [0.683, 2.821]}
-    reason: &failed >
-      With R0 below 1 there is no outbreak, so the printed lower limit comes from refits that failed. The size of the
-      outbreak fixes R0, to an sd of 0.022 by linearisation.
+    reasons:
+      - &failed
+        text: >
+          The printed spread is not that of good fits. By linearisation the data hold R0 to an sd of about 0.02. With
+          the transmission rates scaled to the printed lower limit there are under 10 cases, where the data have over
+          150,000.
+        shown_by: tests/papers/test_roosa_reasons.py::test_ebola_cases_hold_r0_closely_with_five_free
   - <<: *mse
     claim: Mean squared error, Ebola with five free
     source: Figure 10
     scenario: ebola_5
     published: {R0: 0.467}
-    reason: *failed
+    reasons:
+      - {<<: *failed, ours: lower}
 
   - <<: *interval
     claim: 95% intervals, Zika with six free
     source: Figure 11
     scenario: zika_6
     published: {gamma_h2: [0.047, 0.573], R0: [1.480, 1.486]}
-    reason: &too_precise >
-      The printed precision is beyond these data. By linearisation the sd of R0 is 0.026 with three free, whether 1, 4
-      or 20 people are ill at the start, and it grows with more free or a shorter series. The paper does not state the
-      bounds or stopping rule that could explain it.
+    reasons:
+      - *unstated
   - claim: Mean squared error of R0, Zika
     source: Figure 12
     value: monte_carlo.mse
     where: {quantity: R0}
     columns: {scenario: [zika_1, zika_2, zika_3, zika_4, zika_5, zika_6]}
     published: [< 1e-4, < 1e-4, < 1e-4, < 1e-4, < 1e-4, < 1e-4]
-    reason: *too_precise
+    reasons:
+      - *unstated
   - claim: gamma_h is not identifiable
     source: Results
     scenario: zika_4

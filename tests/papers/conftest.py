@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.integrate import odeint
 
 from identiflow.analyses.fit import multistart, optimum
 from identiflow.analyses.ingest.simulate import with_simulated
@@ -86,3 +87,39 @@ def run(study, shared):
         return Run(chosen, problem_of(chosen, with_simulated(chosen, ingest(chosen, copies))), starts)
 
     return start
+
+
+@pytest.fixture(scope="session")
+def slopes():
+    """The Jacobian of a function at a point with no zero in it, by central differences."""
+
+    def differentiate(function, point):
+        steps = 1e-4 * np.diag(point)
+        return np.transpose([(function(point + h) - function(point - h)) / (2 * h.sum()) for h in steps])
+
+    return differentiate
+
+
+def _kaohsiung_cases(point):
+    """The preprint's equation 2, typed again and solved by LSODA."""
+    beta_mh, kappa, xi, mu_a, beta_hm, mu_m = map(float, point)
+
+    def rates(state, _):
+        s, e, i, larvae, s_m, e_m, i_m, _ = state.tolist()
+        humans, mosquitoes = beta_mh * s * i_m, beta_hm * s_m * i
+        return [
+            *(-humans, humans - 0.14 * e, 0.14 * e - 0.2 * i),
+            xi * (s_m + e_m + i_m) * (1 - larvae) - mu_a * larvae,
+            *(larvae - mosquitoes - mu_m * s_m, mosquitoes - (0.1 + mu_m) * e_m, 0.1 * e_m - mu_m * i_m),
+            kappa * 0.14 * e,
+        ]
+
+    start = [1 - 18 / kappa, 12 / kappa, 6 / kappa, 1, 1 / mu_m, 0, 0, 0]
+    totals = odeint(rates, start, 7.0 * np.arange(33), rtol=1e-10, atol=1e-13)[:, -1]
+    return np.diff(totals)
+
+
+@pytest.fixture(scope="session")
+def kaohsiung_cases():
+    """Kao and Eisenberg's weekly cases as a function of the six parameters, without our solver."""
+    return _kaohsiung_cases

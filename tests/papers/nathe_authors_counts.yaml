@@ -29,10 +29,12 @@ claims:
       both_30:  [9.329e-5, 0.00107, 0.0978]
       relative: [4.910e-5, 0.00356, 0.593]
       constant: [8.700e-5, 0.00116, 0.109]
-    reason:
-      hosts_15: >
-        The paper prints its estimates for both populations here as well. They fit these counts worse than ours,
-        and its reproduction number for these counts, 6.973, is that of our estimates.
+    reasons:
+      - rows: [hosts_15]
+        text: >
+          The paper prints its estimates for both populations here as well. They fit these counts worse than ours, and
+          its reproduction number for these counts, 6.973, is that of our estimates.
+        shown_by: tests/papers/test_nathe_reasons.py::test_the_estimates_printed_for_15_days_are_those_of_both_populations
   - &limits
     claim: Lower limits of the simultaneous intervals
     source: Figures 19, 25 and 30
@@ -49,15 +51,30 @@ claims:
       both_30:  [7.897e-5, 0.000903, 0.0727]
       relative: [4.001e-5, 0.000448, 0.0525]
       constant: [5.0748e-5, 0.000748, 0.0710]
-    reason:
-      hosts_15: >
-        Profiled again with SciPy, −2 log L rises by 7.8, the threshold, at our limits. At the printed ones it rises
-        by 6.8 for beta_h and by over 800 for beta_v.
-      hosts_30: Profiled again with SciPy, −2 log L rises by 7.8, the threshold, at our limit, and by 326 at gamma = 0.
-      relative: &pieces >
-        The confidence set has a second part, with a high beta_h and a low beta_v, that the paper does not report.
-        Profiled again with SciPy, −2 log L is at the threshold both at the printed limits and at ours.
-      constant: Profiled again with SciPy, −2 log L rises by 7.8, the threshold, at our limit, and by 7.0 at the printed one.
+    reasons:
+      - &inside
+        rows: [hosts_15]
+        columns: [beta_h]
+        text: >
+          Profiled again with SciPy, −2 log L reaches the threshold at our limit, and is still below it at the printed
+          one.
+        shown_by: tests/papers/test_nathe_reasons.py::test_scipy_finds_the_threshold_at_our_limits
+      - {<<: *inside, rows: [constant], columns: [gamma]}
+      - &outside
+        rows: [hosts_15]
+        columns: [beta_v]
+        text: >
+          Profiled again with SciPy, −2 log L reaches the threshold at our limit, and has risen by over 100 at the
+          printed 0.
+        shown_by: tests/papers/test_nathe_reasons.py::test_scipy_finds_the_threshold_at_our_limits
+      - {<<: *outside, rows: [hosts_30], columns: [gamma]}
+      - &beyond
+        rows: [relative]
+        columns: [beta_v, gamma]
+        text: >
+          The confidence set reaches beyond the printed limit. Profiled again with SciPy, −2 log L is at the threshold
+          at ours.
+        shown_by: tests/papers/test_nathe_reasons.py::test_scipy_finds_the_threshold_at_our_limits
   - <<: *limits
     claim: Upper limits of the simultaneous intervals
     value: intervals.upper
@@ -69,7 +86,8 @@ claims:
       both_30:  [0.000111, 0.00128, 0.139]
       relative: [0.000195, 0.0283, 10.336]
       constant: [0.000122, 0.00646, 1.685]
-    reason: {relative: *pieces}
+    reasons:
+      - {<<: *beyond, columns: [beta_h]}
   - claim: Reproduction number at the initial susceptibles
     source: Figures 20, 26 and 31
     value: estimates.estimate

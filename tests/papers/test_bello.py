@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.integrate import odeint
 
 from identiflow.analyses.sensitivity import indices as sensitivity
 from identiflow.analyses.streams import stream
@@ -33,30 +32,6 @@ def assert_totals(result, output, method, expected):
     table = result.indices.query("output == @output and method == @method").set_index("parameter")
     for name, value in zip(("beta_h", "beta_m", "gamma_h"), expected, strict=True):
         assert table.total[name] == approx(value, abs=table.total_conf[name] + 0.005)
-
-
-def replicates(experiment, count):
-    problem = experiment.problem
-    for number in range(count):
-        counts = experiment.draw(problem.predict(problem.nominal), experiment.noises[0], stream(1, number))
-        yield counts, problem.objective.with_values(counts).likelihood
-
-
-def scipy_totals(point):
-    """The paper's model 3, typed again and solved by LSODA."""
-    recruits, beta_h, beta_m, theta_h, theta_m, gamma, mu_m, *start, recovered = point
-
-    def rates(state, _):
-        m_s, m_e, m_i, s, e, i, r, _ = state
-        people, mu = s + e + i + r, 0.0004
-        bites, infections = beta_m * i / people * m_s, beta_h * m_i / (m_s + m_e + m_i) * s
-        return [
-            *(recruits - bites - mu_m * m_s, bites - (theta_m + mu_m) * m_e, theta_m * m_e - mu_m * m_i),
-            *(mu * (people - s) - infections, infections - (theta_h + mu) * e),
-            *(theta_h * e - (gamma + mu) * i, gamma * i - mu * r, theta_h * e),
-        ]
-
-    return odeint(rates, [*start, 8, recovered, 8], np.arange(63.0), rtol=1e-12, atol=1e-10)[:, -1]
 
 
 def test_the_download_holds_the_papers_counts(run):
@@ -114,40 +89,7 @@ def test_relevance_is_table_4(indices, model, expected):
 
 
 def test_converged_errors_are_many_times_the_printed_ones(run):
-    """Table 8 has 4.6, 1.3, 3.2 and 1.7; other software, run for longer, gave 33, 33, 32 and 31."""
+    """Table 8 has 1.3, 3.2, 4.6 and 1.7. The expected errors are of 200 of the authors' own replicates."""
     errors = run("bello_paper", "are_adult").monte_carlo(100, level=0.1).errors.set_index("quantity")
-    assert errors.are["theta_h"] == approx(33, abs=3 * errors.are_se["theta_h"] * np.sqrt(1 + 100 / 60))
-    # These three lie along a nearly flat valley, so their errors grow until a fit reaches its end.
-    assert np.all(errors.are[["beta_h", "beta_m", "M_e0"]] > [33, 32, 31])
-    assert np.isnan(errors.are["M_i0"])
-
-
-def test_scipy_confirms_that_the_far_end_of_the_valley_is_lower(run):
-    experiment = run("bello_paper", "are_adult").experiment(0.1)
-    free = experiment.problem
-    held = free.with_fixed({"beta_h": free.nominal[1]})
-    for counts, data in replicates(experiment, 8):
-        ours = free.fitter.fit(data, free.nominal).estimates
-        nearer = np.insert(held.fitter.fit(data, np.delete(ours, 1)).estimates, 1, free.nominal[1])
-        assert np.sum((scipy_totals(ours) - counts) ** 2) < np.sum((scipy_totals(nearer) - counts) ** 2)
-
-
-def test_estimates_as_close_as_the_printed_errors_are_not_optima(run):
-    """Held within three times Table 8's errors at 10% noise, nearly every refit is worse than a free one."""
-    printed = {"M_s0": 0.2, "M_e0": 1.7, "H_s0": 0.2, "H_e0": 1.4, "H_r0": 0.6, "Lambda": 3.9}
-    printed |= {"beta_h": 1.3, "beta_m": 3.2, "theta_h": 4.6, "theta_m": 0.6, "gamma_h": 0.4, "mu_m": 1}
-    experiment = run("bello_paper", "are_adult").experiment(0.1)
-    free = experiment.problem
-    near = {}
-    for name, percent in printed.items():
-        parameter = free.model.parameters[name]
-        near[name] = tuple(
-            np.clip(parameter.value * (1 + np.array([-3, 3]) * percent / 100), *parameter.range)
-        )
-    held, worse = free.with_ranges(near), 0
-    for _, data in replicates(experiment, 20):
-        worse += (
-            held.fitter.fit(data, free.nominal).objective
-            > free.fitter.fit(data, free.nominal).objective + 0.1
-        )
-    assert worse >= 18
+    for name, expected in {"beta_h": 116, "beta_m": 75, "theta_h": 35, "M_e0": 70}.items():
+        assert errors.are[name] == approx(expected, abs=3 * errors.are_se[name] * np.sqrt(1 + 100 / 200))

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +9,13 @@ from ruamel.yaml import YAML
 
 from identiflow.analyses.comparison.claims import check_claims
 from identiflow.errors import InputError
-from identiflow.results import Findings
+from identiflow.results import Findings, write_table
 from identiflow.study.claims import load_claims
 from identiflow.study.load import load_study
+from identiflow.workflow.summary import summary
 
 ROOT = Path(__file__).parents[2]
+PAPERS = YAML(typ="safe").load(ROOT / "config" / "papers.yaml")["studies"]
 STUDY = """\
 model: sir
 data: {cases: {simulate: {from: 1, to: 9, noise: poisson}}}
@@ -150,8 +153,46 @@ def test_a_table_has_a_row_for_each_cell(check):
     ]
 
 
+def test_each_value_gets_the_first_reason_that_covers_it(check):
+    table = check(
+        "value: estimates.estimate, rows: quantity, columns: {scenario: [a, b]}, "
+        "published: {beta: [0.7, 0.7], gamma: [0.25, < 0.25], R0: [1, 1]}, reason: {beta: Perhaps.}, "
+        "reasons: [{text: Too high., ours: higher, shown_by: test_high}, {text: Never., ours: lower, "
+        "rows: [R0]}, {text: Undefined., rows: [R0], columns: [a]}]"
+    )
+    assert table[["reason", "evidence", "shown_by"]].to_numpy().tolist() == [
+        ["Perhaps.", "conjecture", ""],
+        ["Too high.", "shown", "test_high"],
+        ["", "", ""],
+        ["Too high.", "shown", "test_high"],
+        ["Undefined.", "conjecture", ""],
+        ["No reason is known.", "none", ""],
+    ]
+
+
+def test_a_table_counts_as_one_claim(check, tmp_path):
+    both = "value: fit.mse, columns: {scenario: [a, b]}"
+    tables = [
+        check(f"{both}, published: [10, 20]"),
+        check(f"{both}, published: [10, 1], reason: Perhaps."),
+        check(f"{both}, published: [1, 1], reasons: [{{text: So., shown_by: test_so, columns: [a]}}]"),
+        check("value: fit.mse, columns: {scenario: [a, failed]}, published: [10, 1]"),
+    ]
+    (tmp_path / "flu").mkdir()
+    (tmp_path / "flu/comparison.csv").write_text("scenario\n")
+    table = pd.concat(table.assign(source=f"Table {number}") for number, table in enumerate(tables))
+    write_table(table, tmp_path / "flu/reproduction.csv")
+    assert (
+        "  published claims: 1 agree, 1 agree in part, 1 differ, 1 not run\n"
+        "  published values: 4 agree, 3 differ, 1 not run\n"
+        "  reasons for the values that differ: 1 shown by a test, 1 conjectured, 1 not known\n"
+    ) in summary(tmp_path, ["flu"])
+
+
 def test_rows_may_be_numbers(check):
     assert check("value: monte_carlo.are, rows: level, published: {0.10: 8}").outcome[0] == "agrees"
+    differing = "value: monte_carlo.are, rows: level, published: {0.10: 9}"
+    assert check(f"{differing}, reasons: [{{text: Why., rows: [0.10]}}]").reason[0] == "Why."
 
 
 @pytest.mark.parametrize(
@@ -168,6 +209,10 @@ def test_rows_may_be_numbers(check):
         ("value: fit.mse, published: {a: 1}", "go together"),
         ("value: fit.mse, columns: {scenario: [a, b]}, published: [1]", "2 entries"),
         ("value: fit.mse, rows: scenario, published: {a: 1}, reason: {b: Why}", "not a row"),
+        ("value: fit.mse, published: 1, reasons: [{text: Why, rows: [a]}]", "not a row"),
+        ("value: fit.mse, published: 1, reasons: [{text: Why, columns: [a]}]", "not one of `columns`"),
+        ("value: fit.mse, published: 1, reasons: [{text: Why, shown: it}]", "Did you mean 'shown_by'"),
+        ("value: fit.mse, published: large, reasons: [{text: Why, ours: lower}]", "only a number"),
         ("value: fit.mse, take: max, published: large", "a number or an inequality"),
         ("value: fit.mse, published: 1, within: {monte_carlo: 3}", "no Monte Carlo error"),
     ],
@@ -178,8 +223,21 @@ def test_mistakes_name_their_place(check, keys, message):
     assert (caught.value.file.name, caught.value.line) == ("study.yaml", 5)
 
 
-@pytest.mark.parametrize("path", YAML(typ="safe").load(ROOT / "config" / "papers.yaml")["studies"])
-def test_each_paper_has_valid_claims_with_sources(study, path):
-    claims = load_claims(study(Path(path).stem))
-    assert claims
-    assert all(claim.spec.source for claim in claims)
+@pytest.fixture(scope="module", params=[*PAPERS, "tests/papers/nathe_authors_counts.yaml"])
+def paper(request, study):
+    path = ROOT / request.param
+    return load_claims(study(path.stem if request.param in PAPERS else path))
+
+
+def test_each_paper_has_valid_claims_with_sources(paper):
+    assert paper
+    assert all(claim.spec.source for claim in paper)
+
+
+def test_each_reason_names_a_test_that_exists_or_is_worded_as_a_conjecture(paper):
+    for text, test in {(reason.text, reason.shown_by) for claim in paper for reason in claim.reasons}:
+        assert bool(re.search(r"\b(perhaps|probably)\b", text, re.IGNORECASE)) != bool(test), text
+        if test:
+            file, name = test.split("::")
+            assert name.startswith("test_")
+            assert f"\ndef {name}(" in (ROOT / file).read_text(encoding="utf-8"), test

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.integrate import odeint
 
 from identiflow.analyses.predictions.forecasts import predict
 
@@ -18,23 +17,9 @@ def full(run):
     return run("kaohsiung", "full", 200)  # the study's own number: few starts reach the second mode
 
 
-def scipy_sse(point, observed):
-    """The preprint's equation 2, typed again and solved by LSODA."""
-    beta_mh, kappa, xi, mu_a, beta_hm, mu_m = point
-
-    def rates(state, _):
-        s, e, i, larvae, s_m, e_m, i_m, _ = state
-        humans, mosquitoes = beta_mh * s * i_m, beta_hm * s_m * i
-        return [
-            *(-humans, humans - 0.14 * e, 0.14 * e - 0.2 * i),
-            xi * (s_m + e_m + i_m) * (1 - larvae) - mu_a * larvae,
-            *(larvae - mosquitoes - mu_m * s_m, mosquitoes - (0.1 + mu_m) * e_m, 0.1 * e_m - mu_m * i_m),
-            kappa * 0.14 * e,
-        ]
-
-    start = [1 - 18 / kappa, 12 / kappa, 6 / kappa, 1, 1 / mu_m, 0, 0, 0]
-    totals = odeint(rates, start, 7.0 * np.arange(33), rtol=1e-10, atol=1e-13)[:, -1]
-    return np.sum((np.diff(totals) - observed) ** 2)
+@pytest.fixture
+def scipy_sse(kaohsiung_cases):
+    return lambda point, observed: np.sum((kaohsiung_cases(point) - observed) ** 2)
 
 
 def test_the_counts(plausible):
@@ -47,16 +32,11 @@ def test_at_the_authors_estimates(plausible):
     assert plausible.published_r0 == approx(1.327, abs=0.0005)
 
 
-def test_the_printed_r0_comes_from_the_rounded_table(plausible):
-    table_1 = np.array([14.15, 1546.74, 2.03, 4.18, 0.03, 0.32])
-    assert plausible.problem.quantities(table_1)["R0"].item() == approx(1.30, abs=0.005)
-
-
 def test_the_second_set_of_figure_9_is_too_rounded_to_fit(plausible):
     assert plausible.sse([38.10, 1625.42, 0.13, 0.15, 0.02, 0.42]) == approx(22379, abs=0.5)
 
 
-def test_the_papers_mode(plausible):
+def test_the_papers_mode(plausible, scipy_sse):
     best = plausible.problem.points_in(plausible.fit.starts)[0]
     assert plausible.fit.summary["sse"] <= 3142.9
     assert scipy_sse(best, plausible.problem.observations.values) == approx(
@@ -80,7 +60,7 @@ def test_the_profile_shows_both_modes(full):
     assert sse[path.value > 1].min() == approx(3016.3, abs=0.05)
 
 
-def test_r0_is_open_below_even_in_the_plausible_ranges(plausible):
+def test_r0_is_open_below_even_in_the_plausible_ranges(plausible, scipy_sse):
     """Mosquitoes that barely persist start far above their equilibrium, and an outbreak still occurs."""
     interval = plausible.findings.row("intervals", quantity="R0", threshold="pointwise")
     assert (interval["lower_end"], interval["upper_end"]) == ("range", "crossing")

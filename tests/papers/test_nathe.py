@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.optimize import minimize
 
 from identiflow.analyses.comparison.claims import check_claims
 from identiflow.study.claims import load_claims
@@ -37,22 +36,11 @@ def test_one_percent_infected_reproduces_table_7(run):
     )
 
 
-def test_table_5_is_what_an_early_stop_gives(run):
-    """SciPy's Nelder–Mead has the defaults of MATLAB's fminsearch, which the paper used."""
+def test_converged_errors_with_four_free_are_the_linearised_ones(run):
     table = run("nathe_tables", "table_5")
-    problem, printed = table.problem, np.array([0.21, 0.11, 0.25, 0.18])
     converged = table.monte_carlo(100, level=0.01).errors[:4]
-    assert np.all(abs(converged.are - linearised_are(problem, 0.01)) < 3 * converged.are_se)
-    assert np.all(converged.are > 4 * printed)
-
-    def stopped_early(counts):
-        return minimize(
-            lambda x: np.sum((problem.predict(x) - counts) ** 2), problem.nominal, method="Nelder-Mead"
-        ).x
-
-    noisy = problem.predict(problem.nominal) * np.random.default_rng(1).normal(1, 0.01, (50, 2 * 217))
-    errors = 100 * abs(np.array([stopped_early(counts) for counts in noisy]) / problem.nominal - 1)
-    assert np.all(abs(errors.mean(axis=0) - printed) < 3 * errors.std(axis=0) / np.sqrt(50) + 0.005)
+    assert np.all(abs(converged.are - linearised_are(table.problem, 0.01)) < 3 * converged.are_se)
+    assert np.all(converged.are > 4 * np.array([0.21, 0.11, 0.25, 0.18]))
 
 
 def test_the_printed_r0_is_taken_at_the_initial_susceptibles(run):
@@ -89,6 +77,6 @@ def test_the_printed_intervals_agree_but_for_the_explained_ones(study, on_their_
     counts = study(AUTHORS_COUNTS)
     claims = load_claims(counts)
     table = check_claims(claims, {name: on_their_counts(name).findings for name in counts.scenarios})
-    explained = np.array([bool(claim.reason) for claim in claims])
+    explained = np.array([bool(claim.reasons) for claim in claims])
     assert set(table.outcome[~explained]) == {"agrees"}
     assert (table.outcome == "agrees").sum() >= 60

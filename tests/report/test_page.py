@@ -130,14 +130,16 @@ def test_claims_are_counted_with_their_reasons(page):
     claims = view(page, "claims")
     assert "Of 2 published values, ours agree with 1 and differ from 1." in claims
     assert "There are <three> parameters" in claims
-    assert "One is fixed." in claims
+    assert "Of 2 claims, our results agree with 1 and differ from 1." in claims
+    assert "Conjecture. One is fixed." in claims
 
 
 def test_a_published_table_keeps_its_shape_and_gives_each_reason_once():
     cells = [{"row": row, "column": column} for row in "abc" for column in "xyz"][:-1]
-    same = {"source": "T", "statement": "S", "outcome": "differs", "reason": "Why.", "tolerance": 0.1}
-    (block,) = group_claims(pd.DataFrame(cells).assign(**same))["blocks"]
-    assert (block["columns"], block["reasons"]) == (["x", "y", "z"], ["Why."])
+    same = {"source": "T", "statement": "S", "outcome": "differs", "tolerance": 0.1}
+    why = {"reason": "Why.", "evidence": "shown", "shown_by": "test_why"}
+    (block,) = group_claims(pd.DataFrame(cells).assign(**same, **why))["blocks"]
+    assert (block["columns"], block["reasons"]) == (["x", "y", "z"], [why])
     assert [cell and cell["column"] for cell in block["grid"]["c"]] == ["x", "y", None]
 
 

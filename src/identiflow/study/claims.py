@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
@@ -37,6 +37,21 @@ class Tolerance(Schema):
     """Standard errors of the difference between two Monte Carlo runs of our size."""
 
 
+class Reason(Schema):
+    """Why some of a claim's values differ from ours. It is a conjecture unless it names its test."""
+
+    text: Text
+    """The explanation, in words."""
+    shown_by: Text = ""
+    """The test that shows all that the text says, such as `tests/test_flu.py::test_rounding`."""
+    rows: list[Cell] = Field(default_factory=list)
+    """The rows that it covers. By default all."""
+    columns: list[Cell] = Field(default_factory=list)
+    """The columns that it covers. By default all."""
+    ours: Literal["higher", "lower"] | None = None
+    """It covers only values where ours lies on this side of the published one."""
+
+
 class ClaimSpec(Schema):
     """A published statement, or a table of them.
 
@@ -69,7 +84,9 @@ class ClaimSpec(Schema):
     """A number; `< 1`, `>= 1` or `1 to 2`; a word, or `not` and a word; or a list of names, as a set."""
     within: Tolerance = Tolerance()
     reason: Text | dict[str, Text] = ""
-    """Why ours differs, for the whole claim or by row. It is shown only where ours does differ."""
+    """A conjecture why ours differs, for the whole claim or by row. It appears only where ours does."""
+    reasons: list[Reason] = Field(default_factory=list)
+    """Reasons with their evidence. A value that differs gets the first that covers it, or else `reason`."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -80,10 +97,33 @@ class ClaimSpec(Schema):
                 "`rows` and a mapping under `published` go together",
                 hint="Write, for example, `rows: quantity` and `published: {beta: 0.5}`.",
             )
-        for row in self.reason if isinstance(self.reason, dict) else ():
-            if not self.rows or row not in self.published:
-                raise InputError(f"there is a reason for '{row}', which is not a row of `published`")
+        columns = next(iter(self.columns.values()), [])
+        for reason in self.all_reasons:
+            for row in reason.rows:
+                if not self.rows or not _among(row, self.published):
+                    raise InputError(f"there is a reason for '{row}', which is not a row of `published`")
+            for column in reason.columns:
+                if not _among(column, columns):
+                    raise InputError(f"there is a reason for '{column}', which is not one of `columns`")
         return self
+
+    @property
+    def all_reasons(self) -> list[Reason]:
+        """The entries of `reasons`, followed by those of `reason` as conjectures."""
+        if isinstance(self.reason, dict):
+            plain = [Reason(text=text, rows=[row]) for row, text in self.reason.items()]
+        else:
+            plain = [Reason(text=self.reason)]
+        return [reason for reason in (*self.reasons, *plain) if reason.text.strip()]
+
+
+def _among(label: Cell, labels: Iterable[Cell]) -> bool:
+    """The keys of a YAML mapping are text, so 0.1 must find the row '0.10'."""
+
+    def meaning(cell: Cell) -> float | str:
+        return float(cell) if re.fullmatch(_NUMBER, str(cell)) else str(cell)
+
+    return meaning(label) in map(meaning, labels)
 
 
 @dataclass(frozen=True)
@@ -129,10 +169,14 @@ class Claim:
     published: Published
 
     @property
-    def reason(self) -> str:
-        """Why our value may differ from this one, if the study says."""
-        reason = self.spec.reason
-        return reason.get(self.row, "") if isinstance(reason, dict) else reason
+    def reasons(self) -> list[Reason]:
+        """The study's reasons that cover this row and column, in the order in which they are tried."""
+        return [
+            reason
+            for reason in self.spec.all_reasons
+            if (not reason.rows or _among(self.row, reason.rows))
+            and (not reason.columns or _among(self.column, reason.columns))
+        ]
 
 
 def load_claims(study: "Study") -> tuple[Claim, ...]:
@@ -201,6 +245,8 @@ def _checked(claim: Claim, study: "Study") -> Claim:
     computed = spec.over or spec.minus or spec.take
     if computed and not isinstance(claim.published, float | Span):
         raise InputError("`take`, `over` and `minus` give a number, so a number or an inequality is needed")
+    if any(reason.ours for reason in claim.reasons) and not isinstance(claim.published, float | Span):
+        raise InputError("only a number or an inequality has a `higher` and a `lower` side")
     if spec.within.monte_carlo and (computed or claim.pick.value not in MONTE_CARLO_VALUES):
         raise InputError(
             "this value has no Monte Carlo error", hint=f"These have one: {', '.join(MONTE_CARLO_VALUES)}."

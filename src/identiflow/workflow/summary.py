@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from identiflow.analyses.comparison.tally import ClaimTally
 from identiflow.prose import listed
 
 _MOST_SCENARIOS = 12
@@ -42,9 +43,19 @@ def _findings(folder: Path) -> Iterator[str]:
             yield f"and {len(scenarios) - _MOST_SCENARIOS} more"
         yield from _trusted(folder, scenarios[:_MOST_SCENARIOS])
     if (folder / "reproduction.csv").is_file():
-        outcomes = Counter(row["outcome"] for row in _rows(folder / "reproduction.csv"))
-        rest = f", {outcomes['not_run']} not run" if outcomes["not_run"] else ""
-        yield f"published values: {outcomes['agrees']} agree, {outcomes['differs']} differ{rest}"
+        yield from _reproduced(ClaimTally.of(_rows(folder / "reproduction.csv")))
+
+
+def _reproduced(tally: ClaimTally) -> Iterator[str]:
+    outcomes = {"agrees": "agree", "partly": "agree in part", "differs": "differ", "not_run": "not run"}
+    evidence = {"shown": "shown by a test", "conjecture": "conjectured", "none": "not known"}
+    for title, counts, words in (
+        ("published claims", tally.claims, outcomes),
+        ("published values", tally.values, outcomes),
+        ("reasons for the values that differ", tally.evidence, evidence),
+    ):
+        if counts:
+            yield f"{title}: " + ", ".join(f"{counts[key]} {words[key]}" for key in words if counts[key])
 
 
 def _trusted(folder: Path, scenarios: list[str]) -> Iterator[str]:

@@ -12,7 +12,7 @@ from identiflow.results import Findings
 from identiflow.study.claims import Cell, Claim, Pick, Published, Span
 
 _COLUMNS = ["claim", "source", "scenario", "published", "ours", "outcome", "reason"]
-_DETAILS = ["tolerance", "statement", "row", "column"]
+_DETAILS = ["tolerance", "statement", "row", "column", "evidence", "shown_by"]
 _UNDETERMINED = "undetermined"
 
 
@@ -21,7 +21,10 @@ class _NotFoundError(Exception):
 
 
 def check_claims(claims: Iterable[Claim], findings: Mapping[str, Findings]) -> pd.DataFrame:
-    """A row for each published value. `findings` is by scenario, and may lack some."""
+    """Compare each published value with ours, and give the rows of reproduction.csv.
+
+    `findings` holds the results by scenario. A claim on a scenario that it lacks is `not_run`.
+    """
     rows = []
     for claim in claims:
         spec = claim.spec
@@ -36,6 +39,9 @@ def check_claims(claims: Iterable[Claim], findings: Mapping[str, Findings]) -> p
             "statement": spec.claim,
             "row": claim.row,
             "column": claim.column,
+            "reason": "",
+            "evidence": "",
+            "shown_by": "",
         }
         try:
             rows.append(row | _compared(claim, findings))
@@ -64,9 +70,24 @@ def _compared(claim: Claim, findings: Mapping[str, Findings]) -> dict[str, Any]:
     return {
         "ours": _shown(ours, digits=_digits(ours, tolerance)),
         "outcome": "agrees" if agrees else "differs",
-        "reason": "" if agrees else claim.reason.strip() or "No reason is known.",
         "tolerance": tolerance,
-    }
+    } | ({} if agrees else _explanation(claim, ours))
+
+
+def _explanation(claim: Claim, ours: Any) -> dict[str, str]:
+    """The first reason that covers a value that differs, and whether a test shows it."""
+    for reason in claim.reasons:
+        if reason.ours in (None, _side(ours, claim.published)):
+            evidence = "shown" if reason.shown_by else "conjecture"
+            return {"reason": reason.text.strip(), "evidence": evidence, "shown_by": reason.shown_by}
+    return {"reason": "No reason is known.", "evidence": "none"}
+
+
+def _side(ours: Any, published: Published) -> str:
+    """On which side of the published value ours lies, given that they differ."""
+    if not isinstance(published, float | Span) or math.isnan(ours):
+        return "neither"
+    return "higher" if ours >= (published.upper if isinstance(published, Span) else published) else "lower"
 
 
 def _value(claim: Claim, pick: Pick, findings: Mapping[str, Findings]) -> Any:
