@@ -31,10 +31,12 @@ class Case:
     batch: list[list[float]]  # Sobol points, uniform over the ranges
 
     def save(self, path: Path) -> None:
+        """Write the case as JSON."""
         path.write_text(json.dumps(asdict(self)))
 
     @classmethod
     def load(cls, path: Path) -> Self:
+        """Read a case that `save` wrote."""
         return cls(**json.loads(path.read_text()))
 
     @property
@@ -60,4 +62,5 @@ class Case:
             return residuals, np.where(deviance > 1e-8, (1 - observed / mean) / residuals, mean**-0.5)
 
     def misfit(self, predicted: Array) -> float:
+        """The squared error, or the deviance of Poisson counts."""
         return float(np.sum(self.residuals(predicted)[0] ** 2))

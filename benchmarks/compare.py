@@ -26,6 +26,7 @@ PROFILES = {"profile": ProfileSettings(challengers=0), "challenged": ProfileSett
 
 
 def measure_peers(case: Case, folder: Path) -> Record:
+    """Time AMICI, pyPESTO and SciPy on a case, in their own environment under `folder`."""
     python = python_with(PINS, folder / "peers")  # AMICI is compiled from source, which takes some minutes
     case.save(folder / f"{case.name}.json")
     environment = os.environ | {"PATH": f"{python.parent}{os.pathsep}{os.environ['PATH']}"}  # CMake and SWIG
@@ -37,6 +38,7 @@ def measure_peers(case: Case, folder: Path) -> Record:
 
 
 def measure_ours(problem: Problem, case: Case) -> Record:
+    """Time identiflow on a case, and score its results by the reference."""
     reference = Reference(case)
     if case.poisson:
         expected = reference.profile_limits()
@@ -49,6 +51,7 @@ def measure_ours(problem: Problem, case: Case) -> Record:
 
 
 def main() -> None:
+    """Run from the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--ours-only", action="store_true", help="compare with the saved results of the peers"
@@ -73,6 +76,7 @@ def main() -> None:
         if peers[name]["hardware"] != hardware():
             sys.exit(f"The peers were timed on {peers[name]['hardware']}. Run without --ours-only.")
         results[name] = peers[name] | {"ours": measure_ours(problem, case)}
+        results[name]["our_load"] = os.getloadavg()[0]
 
     sections = {
         "ratios": tables.ratios(results),

@@ -69,6 +69,7 @@ def age_structured(groups: int = 25) -> Document:
 
 
 def seir(step: float = 1, count: int = 200) -> Document:
+    """A study of the bundled SEIR, observed every `step` days, with `count` replicates."""
     model = read_document(bundled_models()["seir"])
     analyses = {"monte_carlo": {"replicates": count}}
     return {"model": model, "data": {"cases": _counts(step)}, "analyses": analyses}
@@ -88,6 +89,7 @@ SIZES = {
 
 
 def measure(label: str) -> list[str]:
+    """The row of the table for one size."""
     document, count, resample = SIZES[label]
 
     def prepare() -> tuple[Any, Any]:
@@ -114,6 +116,7 @@ def measure(label: str) -> list[str]:
 
 
 def main() -> None:
+    """Run from the command line."""
     argparse.ArgumentParser(description=__doc__).parse_args()
     rows = []
     for label in SIZES:

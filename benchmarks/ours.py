@@ -31,6 +31,7 @@ problem.fitter.fit(problem.likelihood, problem.nominal)
 
 
 def measure(problem: Problem, case: Case, references: Mapping[str, Array]) -> Record:
+    """The times of solves, of fits, and from a new model file to its first fit."""
     solver, scale = problem.solver, problem.scale
 
     def batch(setting: Setting, points: Array) -> tuple[Array, float]:

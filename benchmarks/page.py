@@ -20,6 +20,7 @@ def publish(name: str, markdown: str) -> None:
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """A table of cells that are already text."""
     return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *rows])
 
 
@@ -29,11 +30,13 @@ def rounded(number: float) -> str:
 
 
 def seconds_text(seconds: float) -> str:
+    """A time to two figures, in s, ms or µs."""
     factor, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "µs")
     return f"{rounded(seconds * factor)} {unit}"
 
 
 def hardware() -> str:
+    """The processor, system and Python, for a caption."""
     processor = platform.processor() or platform.machine()
     if (cpuinfo := Path("/proc/cpuinfo")).exists():
         fields = dict(re.findall(r"^(.+?)\s*: (.*)$", cpuinfo.read_text(), re.MULTILINE))

@@ -27,15 +27,18 @@ SCENARIOS = {
 
 
 def load_problem(name: str) -> Problem:
+    """One of the SCENARIOS, with its data."""
     study, scenario = SCENARIOS[name]
     return simulated_problem(load_study(ROOT / study, "standard").scenarios[scenario])
 
 
 def simulated_problem(scenario: Scenario) -> Problem:
+    """A scenario's problem, after reading or simulating its data."""
     return problem_of(scenario, with_simulated(scenario, ingest(scenario, {})))
 
 
 def export(name: str, problem: Problem) -> Case:
+    """A problem with one integrated series, as a case for the other tools."""
     model, scale, (series,) = problem.model, problem.scale, problem.observations.series
     observable = model.observables[series.observable]
     swaps = {sympy.Symbol(key): sympy.sympify(each.value) for key, each in model.parameters.items()}

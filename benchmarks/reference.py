@@ -9,6 +9,8 @@ from benchmarks.timing import CHECKED_POINTS, points_for
 
 
 class Reference:
+    """The accurate results for a case, by which every tool is judged."""
+
     def __init__(self, case: Case) -> None:
         self.case, self._model = case, ScipyModel(case)
 
@@ -30,9 +32,11 @@ class Reference:
         return fits | {"misfits": np.nan_to_num(misfits, nan=1e300).tolist()}
 
     def best_point(self) -> Array:
+        """The optimum next to the nominal point."""
         return residuals.fit(self._model, np.array(self.case.nominal), 1e-10)[0]
 
     def profile_limits(self) -> Array:
+        """Each parameter's limits, on the search scale."""
         best = self.best_point()
         return np.array(
             [residuals.profile_limits(self._model, best, j, 1e-8, 1e-5) for j in range(len(best))]

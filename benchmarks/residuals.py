@@ -13,14 +13,19 @@ MOST_STEPS = 500  # a start that needs more is stuck, and would only add to the 
 
 
 class Model(Protocol):
+    """A peer's solver for a case."""
+
     case: Case
 
-    def configure(self, setting: Setting) -> None: ...
+    def configure(self, setting: Setting) -> None:
+        """Use this setting from now on."""
 
-    def solve(self, point: Array, with_sensitivities: bool) -> tuple[Array, float]: ...
+    def solve(self, point: Array, with_sensitivities: bool) -> tuple[Array, float]:
+        """The predictions in column 0 and any sensitivities after it; and the CPU seconds."""
 
 
 def residuals(model: Model, point: Array) -> Array:
+    """The case's residuals at a point."""
     return model.case.residuals(model.solve(point, False)[0][:, 0])[0]
 
 

@@ -36,6 +36,7 @@ class ScipyModel:
         self.configure({"rtol": 1e-12, "atol/rtol": 1e-3 * largest})
 
     def configure(self, setting: Setting) -> None:
+        """Use this setting from now on."""
         self.setting = setting
 
     def solve(self, point: Array, with_sensitivities: bool) -> tuple[Array, float]:

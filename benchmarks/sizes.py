@@ -1,24 +1,16 @@
-"""How the solver's cost grows with the number of ages and of sites, for the SEIR of `benchmarks.ordinary`."""
+"""How the solver's cost grows with the number of ages , for the SEIR of `benchmarks.ordinary`."""
 
 import argparse
 from collections.abc import Callable
 from functools import partial
 from unittest.mock import patch
 
-import numpy as np
-
 from benchmarks.ordinary import ours
 from benchmarks.ordinary.seir import Seir
 from benchmarks.page import markdown_table, publish, seconds_text
 from benchmarks.timing import timed
 
-SIZES = {
-    "1 age": (1, 1),
-    "1 age, 5 sites": (1, 5),
-    "1 age, 50 sites": (1, 50),
-    "16 ages": (16, 1),
-    "125 ages": (125, 1),
-}
+AGES = (1, 16, 125)
 
 
 def least(work: Callable[[], object]) -> float:
@@ -29,26 +21,25 @@ def least(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def measure(label: str) -> list[str]:
+def measure(ages: int) -> list[str]:
     """One row of the table. No compiled model is taken from the cache."""
-    ages, sites = SIZES[label]
     model = Seir(ages)
-    solver, reading = timed(ours.solver, model, sites)
-    points = np.hstack([model.points[:8], np.full((8, sites - 1), 10.0)])
+    solver, reading = timed(ours.solver, model)
+    points = model.points[:8]
     with patch("identiflow.engine.machine_code.read_cached", return_value=None):
         compiling = timed(lambda: (solver.batch, solver.with_tangents))[1]
     batch = least(partial(solver.solve, points)) / len(points)
     jacobian = least(partial(solver.sensitivities, points[0], points[0]))
-    counts = [len(solver.system.model.states), points.shape[1]]
-    return [label, *map(str, counts), *map(seconds_text, (reading, compiling, batch, jacobian))]
+    counts = [ages, len(solver.system.model.states), points.shape[1]]
+    return [*map(str, counts), *map(seconds_text, (reading, compiling, batch, jacobian))]
 
 
 def main() -> None:
     """Run from the command line."""
     argparse.ArgumentParser(description=__doc__).parse_args()
     ours.solver(Seir(2)).solve(Seir(2).points)  # loads the engine
-    header = ["SEIR", "States", "Parameters", "Read", "Compile", "Solve in a batch", "With sensitivities"]
-    publish("sizes", markdown_table(header, map(measure, SIZES)))
+    header = ["Ages", "States", "Parameters", "Read", "Compile", "Solve in a batch", "With sensitivities"]
+    publish("sizes", markdown_table(header, map(measure, AGES)))
 
 
 if __name__ == "__main__":

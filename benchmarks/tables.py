@@ -31,16 +31,18 @@ LABELS = {
 
 
 def ratios(results: Results) -> str:
+    """How many times faster identiflow is than AMICI and pyPESTO, with a caption."""
     rows = [[label, *(_ratio_text(each, key) for each in results.values())] for key, label in LABELS.items()]
     table = markdown_table(["Against AMICI and pyPESTO", *map(TITLES.get, results)], rows)
     first = next(iter(results.values()))
     caption = f"Measured on {first['hardware']}, with {first['versions']}."
-    if (load := max(result["load"] for result in results.values())) > 2:
-        caption += f" **The machine was busy** (load {load:.0f}), which can double a time or a ratio."
+    if (load := max(max(each["load"], each["our_load"]) for each in results.values())) > 2:
+        caption += f" **The machine was busy** (load {load:.0f}), which can double a time and halve a ratio."
     return f"{table}\n\n{caption}"
 
 
 def times(results: Results) -> str:
+    """Each tool's times, with the errors or the counts of starts that go with them."""
     rows = [
         [label, TITLES[name], *(_time_text(result, tool, measure) for tool in TOOLS)]
         for measure, label in LABELS.items()
@@ -51,6 +53,8 @@ def times(results: Results) -> str:
 
 
 def settings(results: Results) -> str:
+    """The setting at which each tool was timed."""
+
     def described(record: Record) -> str:
         return "; ".join(
             value if isinstance(value, str) else f"{key} {value:.1g}"
@@ -67,6 +71,7 @@ def settings(results: Results) -> str:
 
 
 def kernels(results: Results, peak: float) -> str:
+    """The floating-point rate of each kind of step, beside the `peak` in operations per second."""
     rows = [
         [TITLES[name], kernel, f"{count:,}", rounded(rate / 1e9), f"{rate / peak:.0%}"]
         for name, result in results.items()
@@ -77,6 +82,7 @@ def kernels(results: Results, peak: float) -> str:
 
 
 def cold_start(results: Results, name: str, seconds: float) -> str:
+    """A sentence on the first fit on a machine."""
     ratio = results[name]["amici"]["build"]["seconds"] / seconds
     return (
         f"The very first fit on a machine also compiles the engine, and takes {seconds_text(seconds)} "

@@ -29,11 +29,13 @@ def cpu_seconds() -> float:
 
 
 def timed(work: Callable[..., T], *arguments: Any) -> tuple[T, float]:
+    """The result of a call, and the CPU seconds that it took."""
     before = time.process_time()
     return work(*arguments), time.process_time() - before
 
 
 def points_for(measure: str, case: Case) -> Array:
+    """The points, on the search scale, at which a measure is timed."""
     return np.array(case.batch if measure == "batch" else case.starts[: CHECKED_POINTS[measure]])
 
 

@@ -52,6 +52,7 @@ def run(studies: list[Path], effort: str, cores: int) -> tuple[float, float, flo
 
 
 def main() -> None:
+    """Run from the command line."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--study", type=Path, help="time only this study, at quick effort, and print the result"

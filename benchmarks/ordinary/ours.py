@@ -34,11 +34,9 @@ def document(model: Seir) -> dict[str, Any]:
     }
 
 
-def solver(model: Seir, sites: int = 1) -> Solver:
-    """Gives the daily cases. With several sites, each has first cases of its own, at the end of the point."""
+def solver(model: Seir) -> Solver:
+    """Gives the daily cases."""
     flat, days = build_model(document(model)), np.arange(1.0, DAYS + 1)
     names = [name for name, parameter in flat.parameters.items() if parameter.range]
     requests = [Request(observable, days, days - 1) for observable in flat.observables.values()]
-    own = [f"I0[{site}]" for site in range(1, sites)]
-    runs = [(Conditions(aliases={"I0": name}), requests) for name in ["I0", *own]]
-    return Solver(flat, [*names, *own], runs)
+    return Solver(flat, names, [(Conditions(), requests)])

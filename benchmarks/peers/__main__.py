@@ -38,6 +38,8 @@ FIT = {
 
 
 def one_by_one(model: residuals.Model, with_sensitivities: bool) -> Run:
+    """A run that solves its points in turn."""
+
     def run(setting: Setting, points: Array) -> tuple[Array, float]:
         model.configure(setting)
         results, seconds = zip(*(model.solve(point, with_sensitivities) for point in points), strict=True)
@@ -47,6 +49,7 @@ def one_by_one(model: residuals.Model, with_sensitivities: bool) -> Run:
 
 
 def measure(case: Case, folder: Path) -> Record:
+    """The times of both peers' solves, fits and builds."""
     reference = Reference(case)
     solutions, amici = reference.solutions(), amici_model.AmiciModel(case, folder)
     scipy, lambdifying = timed(scipy_model.ScipyModel, case)
@@ -86,6 +89,7 @@ def measure(case: Case, folder: Path) -> Record:
 
 
 def measure_profiles(case: Case, folder: Path) -> Record:
+    """The times of both peers' profiles, at their cheapest settings that give the right limits."""
     reference = Reference(case)
     best, expected = reference.best_point(), reference.profile_limits()
     amici, scipy = amici_model.AmiciModel(case, folder), scipy_model.ScipyModel(case)
@@ -128,6 +132,7 @@ def measure_profiles(case: Case, folder: Path) -> Record:
 
 
 def main(folder: Path, name: str) -> None:
+    """Time the case that is saved in `folder`, and write the results beside it."""
     logging.disable(logging.ERROR)  # some of the settings tried are bound to fail
     case = Case.load(folder / f"{name}.json")
     record = (measure_profiles if case.poisson else measure)(case, folder / "amici" / name)

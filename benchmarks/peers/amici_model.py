@@ -35,6 +35,8 @@ SENSITIVITY_CHOICES = CHOICES | {
 
 
 class AmiciModel:
+    """A case as a compiled AMICI model."""
+
     def __init__(self, case: Case, folder: Path) -> None:
         """Builds the model, unless `folder` holds it with the time that its build took."""
         document = _as_sbml(case)
@@ -56,6 +58,7 @@ class AmiciModel:
         self.model.set_parameter_scale(sundials.ParameterScaling.ln)
 
     def configure(self, setting: Setting) -> None:
+        """Use this setting from now on."""
         self.solvers = [self._solver(setting, order) for order in (0, 1)]
 
     def _solver(self, setting: Setting, order: int) -> sundials.Solver:

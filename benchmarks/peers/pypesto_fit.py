@@ -48,6 +48,7 @@ def as_problem(model: Model) -> pypesto.Problem:
 
 
 def optimiser(setting: Setting) -> optimize.Optimizer:
+    """The pyPESTO optimiser that a setting names."""
     if not (choice := OPTIMISERS[setting["optimiser"]]):
         options = {
             "tr_solver": "exact",
@@ -60,11 +61,13 @@ def optimiser(setting: Setting) -> optimize.Optimizer:
 
 
 def fit(problem: pypesto.Problem, start: Array, setting: Setting) -> pypesto.Result:
+    """One local fit from a start."""
     problem.set_x_guesses([start])
     return optimize.minimize(problem, optimiser(setting), n_starts=1, progress_bar=False)
 
 
 def end_point(result: pypesto.Result, start: Array) -> Array:
+    """Where a fit ended, or its start if it failed."""
     end = result.optimize_result[0].x
     return start if end is None else end
 

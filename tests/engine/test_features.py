@@ -172,6 +172,19 @@ def test_a_model_that_never_settles_fails_by_name():
     np.testing.assert_allclose(values[1], 1e4, rtol=1e-6)
 
 
+def test_a_rough_solve_does_not_take_a_slow_drift_for_a_steady_state():
+    model = small_model({"x": "k * (2 - x)"}, {"k": 1}, initial={"x": 1})
+    solver = solver_at(model, ["k"], [1], Conditions(equilibrate={}))
+    np.testing.assert_allclose(solver.solve([1e-4], rtol=1e-4)[0], 2, rtol=1e-6)
+
+
+def test_a_peak_that_comes_from_a_burst_in_time_is_not_stepped_over():
+    derived = {"when": {"peak_time": "x * exp(-(t - s)^2)"}}
+    model = small_model({"x": "0"}, {"s": {"range": [100, 900]}}, initial={"x": 1}, derived=derived)
+    when = TrajectoryValue(model, ["s"], Conditions(), model.trajectory_quantities["when"], 1000)
+    np.testing.assert_allclose(when.evaluate(np.array([[617.3]]), np.ones((1, 1))), [[617.3], [1]], rtol=1e-6)
+
+
 KINDS = ("final", "total", "peak", "peak_time")
 SIR = build_model(
     {

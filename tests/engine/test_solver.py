@@ -229,6 +229,11 @@ def test_a_short_pulse_is_not_stepped_over_and_its_times_have_exact_sensitivitie
     np.testing.assert_allclose(slopes[0], [float(exact.diff(each).subs(at)) for each in symbols], rtol=1e-5)
 
 
+def test_a_step_is_one_at_its_own_time_whether_it_rises_or_falls():
+    solver = solver_of({"x": "0"}, {}, {"s": 1}, {"prevalence": "step(s - t) + 2 * step(t - s)"}, [3, 4, 5])
+    np.testing.assert_array_equal(solver.solve([4.0])[0][0], [1, 3, 2])
+
+
 def test_a_threshold_on_a_state_has_a_sensitivity():
     """x rises at rate 1 until it reaches c, and then at rate 3: x(5) = 15 − 2c."""
     solver = solver_of({"x": "1 + 2 * step(x - c)"}, {}, {"c": 1}, {"prevalence": "x"}, [5])

@@ -56,14 +56,21 @@ class Equations:
             rate if state.name in system.model.equations else where(self._settling, 0.0, rate)
             for state, rate in zip(system.states, translate(system.rates, bindings), strict=True)
         ]
-        self.rates = self.with_coefficients(rates)
+        self.rates = self._with_coefficients(rates)
         self.uses_time = clock.time in loads_in(self.rates)
 
     def trace(self, formulas: Iterable[sympy.Expr], time: Value, state: Sequence[Value] = ()) -> list[Value]:
         """Other formulas at a time and a state, of which the first elements may be enough."""
         return translate(formulas, self._bindings(time, state))
 
-    def with_coefficients(self, values: Sequence[Value]) -> list[Value]:
+    def trace_outputs(self, time: Value, state: Sequence[Value]) -> list[Value]:
+        """The outputs. Their steps are read off the time, so that step(4 − t) is still 1 at t = 4."""
+        bindings, system = self._bindings(time, state), self.frame.system
+        for switch in system.switches:
+            del bindings[switch.step]
+        return self._with_coefficients(translate(system.outputs.values(), bindings))
+
+    def _with_coefficients(self, values: Sequence[Value]) -> list[Value]:
         """The same values, with their steady parts read from rows that `prepare` fills."""
         memory = self.frame.memory
 
@@ -76,7 +83,7 @@ class Equations:
 
     @cached_property
     def prepare(self) -> Routine:
-        """Computes the coefficients. It must be asked for after the last `with_coefficients`."""
+        """Computes the coefficients. It must be asked for after `trace_outputs`."""
         return Routine("prepare", self.frame.memory.assign({row: v for v, row in self._coefficients.items()}))
 
     def evaluate(self, target: Region, inline: bool = False) -> Sequence[Part]:
@@ -88,7 +95,9 @@ class Equations:
     @cached_property
     def _routine(self) -> Routine:
         """Writes the rates into its second array: first the terms of any matrix products, then the rest."""
-        memory, sums, parts = self.frame.memory, {}, list[Part]()
+        memory = self.frame.memory
+        sums: dict[Node, Value] = {}
+        parts: list[Part] = []
         for mixing in find_mixings(self.rates):
             terms = memory.region(len(mixing.terms), tangents=True)
             results = memory.region(len(mixing.sums) + SUMS_AT_ONCE, tangents=True)

@@ -2,13 +2,13 @@
 
 SOLVED, TOO_MANY_STEPS, BLEW_UP, NO_STEADY_STATE, CHATTERED = range(5)
 
-# By status. Each completes "The solver …".
+# By status. Each completes "The solution …".
 FAILURES = (
     "",
     "took too many steps",
     "blew up",
-    "found no steady state",
-    "stuck at a threshold on a state",
+    "reached no steady state",
+    "got stuck at a threshold on a state",
 )
 
 REMEDIES = (

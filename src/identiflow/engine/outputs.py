@@ -21,7 +21,7 @@ def observe(equations: Equations, peaks: Peaks) -> Routine:
     for i, earlier in enumerate(frame.unreported.values):
         assignments[earlier] = choose(clock.output_time - clock.now, earlier, -states[i])
         states[i] += earlier
-    values = equations.with_coefficients(equations.trace(system.outputs.values(), clock.output_time, states))
+    values = equations.trace_outputs(clock.output_time, states)
     memory = frame.memory.beside("other")
     for output, value in zip(system.outputs, values, strict=True):
         found = getattr(peaks.records[output.expression], output.kind) if output.kind in PEAKS else value

@@ -10,7 +10,7 @@ import sympy
 
 from identiflow.engine.graph import Graph, Node, Value, ancestors, evaluate, hoist, loads_in, translate
 from identiflow.engine.jit import Array
-from identiflow.engine.system import System
+from identiflow.engine.system import PEAKS, System
 from identiflow.engine.variables import KNOWN
 from identiflow.model.expressions import TIME
 from identiflow.model.trees import names_used
@@ -21,7 +21,8 @@ _PARAMETER_SETS = 8
 
 def longest_step(system: System, start: float, end: float) -> float:
     """Half the shortest burst at any site, over a sample of the parameters' ranges."""
-    if not any(TIME.name in names_used(rate) for rate in system.rates):
+    formulas = [*system.rates, *(each.expression for each in system.outputs if each.kind in PEAKS)]
+    if not any(TIME.name in names_used(formula) for formula in formulas):
         return np.inf
     variables, graph = system.variables, Graph()
     time, *rows = graph.array("given", 1 + len(variables.names))
@@ -31,7 +32,7 @@ def longest_step(system: System, start: float, end: float) -> float:
     bindings |= zip(changing, graph.array("changing", len(changing)), strict=True)
     parts: dict[Node, Value] = {}
     hoist(
-        translate(system.rates, bindings),
+        translate(formulas, bindings),
         lambda row: row.arguments[0] == "changing",
         lambda n: parts.setdefault(n, n),
     )

@@ -27,12 +27,12 @@ from identiflow.engine.routines import Block, Part, Routine
 from identiflow.engine.sparse_lu import eliminations
 
 _TANGENT_SLACK = 100  # tangents share the states' steps, and shorten them only if they go this far wrong
-_DEEPEST = 1e-25  # of its peak, below which a state is not followed
+_DEEPEST = 1e-25  # the least cushion, as a share of the state's peak
 
 _INTEGRAL_DEPTH = 0.1  # nothing depends on an integral, so its errors cannot grow
 _RESOLUTION = 1e-13  # of time. An error that amounts to this much mistiming passes, so that any jump does.
-_SAFETY = 0.8
-_WARY_GROWTH, _WARY_SHARE = 1.02, 0.8
+_SAFETY = 0.8  # of the length that the error estimate would just allow
+_WARY_GROWTH, _WARY_SHARE = 1.02, 0.8  # a step grows by this, or by that share of what it may
 _REACH = 4.0  # either method follows a rate λ with steps near h·λ = _REACH · rtol^(3/16)
 _TOO_FAST = 2.5  # times that reach
 _MARGIN = 2.0  # by which the implicit method must promise to be cheaper

@@ -32,6 +32,7 @@ from identiflow.engine.stepping import in_any_lane, set_cushions, worst_ratio
 _EMPTY_DEPTH = 0.1  # the floor of an empty state, as a share of the size that it will soon have
 _TAIL_ERROR, _TAIL_SLACK = 3e-5, 300  # far below its peak, a state may err by this, or by this many rtol
 _SOON = 0.01  # of the span
+_SETTLING_RTOL = 1e-7  # at most, so that a rough solve does not take a slow drift for a steady state
 _STEADY = 100  # tolerances by which a state may change while the time since the start grows fourfold
 _LONGEST_SETTLING = 1e18  # spans
 
@@ -46,6 +47,7 @@ class Stops:
         self._mark_formulas = equations.trace(formulas, 0.0)
         (self._initial_time,) = translate([system.initial_time], equations.parameters)
         self._marks = self._memory.region(len(formulas), tangents=True).values
+        self._asked_rtol = self._memory.row()
         self._guess = self._memory.region(self._frame.size)  # the state, with a size for each empty element
         self._earlier = self._memory.region(self._frame.size, tangents=True)  # while settling
 
@@ -56,6 +58,8 @@ class Stops:
             clock.now: now,
             self._frame.initial_time: now,
             clock.slack: maximum(_TAIL_ERROR / clock.rtol, _TAIL_SLACK),
+            self._asked_rtol: clock.rtol,
+            clock.rtol: where(clock.settling, minimum(clock.rtol, _SETTLING_RTOL), clock.rtol),
             clock.status: choose(absolute(total([now, *self._mark_formulas])), 0.0, BLEW_UP),
         }
         return Routine("begin", [*self._memory.assign(assignments), *self._set_marks()])
@@ -104,7 +108,7 @@ class Stops:
         """Starts the run proper from the present state, which earlier output times see unchanged."""
         clock, frame = self._clock, self._frame
         parts = [
-            Block(self._afresh(frame.initial_time) | {clock.settling: 0.0}),
+            Block(self._afresh(frame.initial_time) | {clock.settling: 0.0, clock.rtol: self._asked_rtol}),
             *([] if frame.system.overrides is None else [*self._set_marks(), self._equations.prepare]),
             self._memory.each_row(range(frame.system.summed), lambda row: {row(frame.unreported): 0.0}),
             *hold(frame),
