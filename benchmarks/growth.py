@@ -100,8 +100,10 @@ def measure(label: str) -> list[str]:
 
     (scenario, problem), compiling = timed(prepare)
     starts = multistart.sample_starts(problem, count, np.random.default_rng(1))
-    problem.fitter.fit(problem.likelihood, problem.nominal, max_iterations=1)  # loads the optimiser
+    # The first pass also compiles the code for sensitivities, and the implicit method if a start needs it.
+    _, first = timed(multistart.fit_starts, problem, starts, scenario.analyses.fit)
     table, fitting = timed(multistart.fit_starts, problem, starts, scenario.analyses.fit)
+    compiling += max(first - fitting, 0.0)
     reached = (table["objective"] <= table["objective"].min() + multistart.SAME_OPTIMUM).sum()
 
     def bootstrap() -> None:

@@ -30,7 +30,6 @@ class ContentCache(NullCache):
         """The code for these argument types, or None if it is absent or damaged."""
         if (stored := read_cached(self._name(sig))) is None:
             return None
-        target_context.refresh()
         return CompileResult._rebuild(target_context, *pickle.loads(stored))
 
     def save_overload(self, sig: Any, cres: Any) -> None:
