@@ -46,8 +46,8 @@ def deviation(problem_file: Path, simulations: np.ndarray, reference: Path) -> f
     ours = pd.DataFrame([row.cells for row in read_files(problem_file).rows["measurement"]])
     ours = ours.assign(time=ours["time"].astype(float), ours=simulations).reset_index()
     theirs = pd.read_csv(reference, sep="\t", dtype={"time": float}).rename(columns=OLDER_NAMES)
-    for table in (ours, theirs):
-        table["observableId"] = table["observableId"].str.removeprefix("observable_")
+    for table in (ours, theirs):  # some tables spell the observables in another way
+        table["observableId"] = table["observableId"].str.replace("^observable_|__.*", "", regex=True)
     # The tables differ in their order and their repeats, so a row is compared with the nearest that fits it.
     pairs = ours.merge(theirs[[*KEYS, "simulation"]].drop_duplicates(), on=KEYS, how="left")
     size = pairs["simulation"].abs().groupby(pairs["observableId"]).transform("max")

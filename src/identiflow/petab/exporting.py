@@ -1,5 +1,6 @@
 """From a scenario to a PEtab problem of version 1, which is the one that most tools read."""
 
+import logging
 import math
 import tempfile
 from collections.abc import Iterator
@@ -58,7 +59,7 @@ def export_study(path: Path, directory: Path, scenario_name: str | None = None) 
     problem = problem_of(scenario, with_simulated(scenario, checked.observations[scenario.name]))
     for name, noise in problem.objective.noises.items():
         with at(scenario.blocks, "data", name, "noise"):
-            _check_noise(noise)
+            _check_noise(noise, name in problem.objective.noise_free)
     identifiers, levels = Identifiers(), _unknown_levels(problem)
     with blaming_line(path, None):
         estimated = {**problem.space.parameters, **dict(levels.values())}
@@ -71,8 +72,8 @@ def export_study(path: Path, directory: Path, scenario_name: str | None = None) 
         observables, measurements = [], []
         for series in problem.observations.series:
             level = levels[series.observable][0] if series.observable in levels else None
-            observable, rows = _series_rows(problem, series, level, model, identifiers)
-            observables.append(observable)
+            own, rows = _series_rows(problem, series, level, model, identifiers)
+            observables += own
             measurements += rows
     texts = {
         "problem.yaml": _INDEX,
@@ -87,11 +88,15 @@ def export_study(path: Path, directory: Path, scenario_name: str | None = None) 
     return Translation(directory / "problem.yaml", list(_notes(scenario, model, list(dict(levels.values())))))
 
 
-def _check_noise(noise: NoiseFamily) -> None:
+def _check_noise(noise: NoiseFamily, is_noise_free: bool) -> None:
     if noise.kind not in _NOISES:
         raise InputError(f"PEtab has no {noise.words}", hint=f"It has only the kinds {listed(_NOISES)}.")
     if noise.is_serial:
         raise InputError("PEtab has no autocorrelated noise")
+    if is_noise_free and isinstance(noise, RelativeNoise):  # our objective is then an expected value
+        raise InputError(
+            f"PEtab cannot score noise-free data under {noise.words}", hint="Simulate with noise."
+        )
     if noise.objective != "likelihood":
         raise InputError(f"PEtab has no {noise.objective} objective, only the likelihood")
 
@@ -146,54 +151,53 @@ def _condition_rows(model: ExportedModel, identifiers: Identifiers) -> Iterator[
             }
 
 
+def _sd(noise: NoiseFamily, series: ObservedSeries, unknown_level: str | None) -> sympy.Expr:
+    """The scale of a series' noise in terms of `MEAN`, before any error of a row multiplies it."""
+    level = noise.levels["sd"]
+    sd = level.expression if isinstance(level, LevelFormula) else level
+    sd = sympy.Symbol(unknown_level) if unknown_level else sympy.S(sd)
+    if weight := noise.weight_for(series.values):
+        sd /= math.sqrt(weight)
+    if isinstance(noise, RelativeNoise):
+        sd *= sympy.Abs(MEAN) ** sympy.Rational(str(noise.power))
+    return sd
+
+
 def _series_rows(
     problem: Problem,
     series: ObservedSeries,
     unknown_level: str | None,
     model: ExportedModel,
     identifiers: Identifiers,
-) -> tuple[_Row, list[_Row]]:
-    """The row of a series in the observable table, and its rows in the measurement table."""
-    name, site, noise = (
-        series.observable,
-        problem.site_of(series.observable),
-        problem.objective.noises[series.observable],
-    )
-    identifier, readings = identifiers[f"observed {name}"], model.readings(site.series[name])
-    turn, error = (sympy.Symbol(f"{kind}Parameter1_{identifier}") for kind in ("observable", "noise"))
-    mean = turn * readings[0] + (1 - turn) * readings[1] if readings[1:] else readings[0]
-    level = noise.levels["sd"]
-    sd = (
-        sympy.Symbol(unknown_level)
-        if unknown_level
-        else level.expression
-        if isinstance(level, LevelFormula)
-        else level
-    )
-    sd = sympy.S(sd) * (1 if series.errors is None else error)
-    if weight := noise.weight_for(series.values):
-        sd /= math.sqrt(weight)
-    if isinstance(noise, RelativeNoise):
-        sd *= sympy.Abs(MEAN) ** sympy.nsimplify(noise.power, rational=True)
-    observable = {
-        "observableId": identifier,
-        "observableName": name,
-        "observableFormula": identifiers.formula(mean),
-        "noiseFormula": identifiers.formula(sd.xreplace({MEAN: mean})),
-        **dict(zip(("observableTransformation", "noiseDistribution"), _NOISES[noise.kind], strict=True)),
-    }
+) -> tuple[list[_Row], list[_Row]]:
+    """The rows of a series in the observable table, and those in the measurement table.
+
+    Incidence gets an observable for each of its counters, as few tools let a placeholder differ by time.
+    """
+    name, site = series.observable, problem.site_of(series.observable)
+    noise, readings = problem.objective.noises[name], model.readings(site.series[name])
+    observables = []
+    for turn, mean in zip(
+        (" odd", " even") if readings[1:] else ("",), readings[: len(series.times)], strict=False
+    ):
+        identifier = identifiers[f"observed {name}{turn}"]
+        sd = _sd(noise, series, unknown_level).xreplace({MEAN: mean})
+        sd *= 1 if series.errors is None else sympy.Symbol(f"noiseParameter1_{identifier}")
+        row = {"observableId": identifier, "observableName": name}
+        row |= {"observableFormula": identifiers.formula(mean), "noiseFormula": identifiers.formula(sd)}
+        row["observableTransformation"], row["noiseDistribution"] = _NOISES[noise.kind]
+        observables.append(row)
     settling = _condition(site.name, identifiers, True) if site.name in model.settling else None
-    return observable, [
+    return observables, [
         {
-            "observableId": identifier,
+            "observableId": observables[index % len(readings)]["observableId"],
             "preequilibrationConditionId": settling,
             "simulationConditionId": _condition(site.name, identifiers),
             "time": float(time - model.origins[site.name]),
             "measurement": float(value),
-            "observableParameters": 1 - row % 2 if readings[1:] else None,
-            "noiseParameters": None if series.errors is None else float(series.errors[row]),
+            "noiseParameters": None if series.errors is None else float(series.errors[index]),
         }
-        for row, (time, value) in enumerate(zip(series.times, series.values, strict=True))
+        for index, (time, value) in enumerate(zip(series.times, series.values, strict=True))
     ]
 
 
@@ -209,6 +213,8 @@ def _lint(texts: dict[str, str], study: Path) -> None:
     """Put the files to PEtab's own linter, which logs what it finds."""
     import petab.v1
 
+    # It warns of every problem without a visualisation table.
+    logging.getLogger("petab.v1.lint").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
         write_files(texts, Path(folder))
         if petab.v1.lint_problem(petab.v1.Problem.from_yaml(Path(folder) / "problem.yaml")):
@@ -219,7 +225,7 @@ def _lint(texts: dict[str, str], study: Path) -> None:
 
 def _notes(scenario: Scenario, model: ExportedModel, levels: list[str]) -> Iterator[str]:
     if levels:
-        yield f"PEtab profiles no noise level out, so {listed(levels, 5)} became estimated parameters."
+        yield f"Each noise level that was not given is now an estimated parameter: {listed(levels, 5)}."
     if moved := [f"{time:g}{f' at {site}' * bool(site)}" for site, time in model.origins.items() if time]:
         yield f"PEtab starts at time 0, which here is model time {listed(moved, 5)}."
     if left_out := [*scenario.computed, *scenario.interventions]:

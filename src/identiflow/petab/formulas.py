@@ -81,9 +81,11 @@ def product(*factors: str) -> str:
 
 def quotient(above: str, below: str) -> str:
     """One expression divided by another, which cancels if it is the first factor."""
-    rest = above.removeprefix(f"{below} * ")
-    if below == "1" or (rest != above and bracketed(above, PRODUCT) == above):
-        return above if below == "1" else rest
+    if below == "1":
+        return above
+    if above.startswith(f"{below} * ") and bracketed(above, PRODUCT) == above:
+        rest = above.removeprefix(f"{below} * ")
+        return rest[1:-1] if rest.startswith("(") and bracketed(rest, ATOM) == rest else rest
     return f"{bracketed(above, PRODUCT)} / {bracketed(below, POWER)}"
 
 

@@ -17,7 +17,6 @@ from identiflow.errors import InputError, suggest
 from identiflow.model.expressions import parse_expression, parse_number
 from identiflow.petab.experiments import PetabExperiment
 from identiflow.petab.formulas import literal, mentioned, product, substituted
-from identiflow.petab.infix import from_infix
 from identiflow.petab.sbml import Kinetics
 from identiflow.petab.tables import PetabFiles, TableRow, by_identifier
 
@@ -165,7 +164,8 @@ def _in_terms_of(name: str, formula: str, level: str, changing: set[str]) -> str
             break
     for candidate in (form for each in candidates for form in (each, sympy.factor_terms(each))):
         if not changing.intersection(map(str, candidate.free_symbols)):
-            return from_infix(str(candidate).replace("Max(", "max(").replace("Min(", "min("))
+            text = str(candidate.xreplace({sympy.E: sympy.Symbol("exp(1)")}))
+            return text.replace("Max(", "max(").replace("Min(", "min(")
     raise InputError(
         "a noise level that depends on the states other than through its observable is not supported"
     )

@@ -25,7 +25,7 @@ class Identifiers(dict[str, str]):
 
     def __missing__(self, name: str) -> str:
         spelt = "".join(c if c.isascii() else unicodedata.name(c, "_").split()[-1].lower() for c in name)
-        identifier = re.sub(r"[^A-Za-z0-9_]+", "_", spelt.rstrip("]"))
+        identifier = re.sub(r"[^A-Za-z0-9_]+", "_", spelt.replace("]", ""))
         while identifier.lower() in _RESERVED or identifier in self.values():
             identifier += "_"
         self[name] = identifier
