@@ -5,7 +5,9 @@ import pytest
 from scipy import stats
 
 from identiflow.errors import InputError
+from identiflow.problem.noise.resampled import ResampledNoise
 from identiflow.problem.observations import Observations
+from identiflow.problem.scatter import Scatter
 from identiflow.study.problem import problem_of
 
 LINE = """\
@@ -55,3 +57,10 @@ def test_a_site_keeps_the_constant_that_another_overrides(checked):
 def test_refused(old, new, message, checked):
     with pytest.raises(InputError, match=message):
         checked(LINE, old, new, d=ROWS)
+
+
+def test_resampled_residuals_take_the_error_of_their_row(checked):
+    (series,) = checked(LINE, d=ROWS).observations["main"].series
+    mean = series.values - series.errors * [1, -1, 0]
+    scatter, rng = Scatter(ResampledNoise(), series, 1.0, {}), np.random.default_rng(1)
+    assert {each for _ in range(9) for each in (scatter.draw(mean, rng) - mean) / series.errors} == {-1, 0, 1}

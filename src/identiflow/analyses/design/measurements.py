@@ -157,7 +157,8 @@ def _gain(root: Array, less: Array) -> Array:
 
 
 def _later(series: ObservedSeries) -> Array:
-    return series.times[-1] + series.period * np.arange(1, len(series.times) + 1)
+    _, replicates = np.unique(series.times, return_counts=True)
+    return series.times[-1] + series.period * np.repeat(np.arange(1, len(replicates) + 1), replicates)
 
 
 def _middles(problem: Problem, series: ObservedSeries) -> Array:

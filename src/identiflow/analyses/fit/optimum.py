@@ -118,7 +118,8 @@ def _is_estimated(noise: NoiseFamily) -> bool:
 
 def _is_plain_least_squares(problem: Problem) -> bool:
     noises = problem.objective.noises.values()
-    return len(noises) == 1 and all(noise.is_least_squares and noise.unknown for noise in noises)
+    is_unweighted = len(noises) == 1 and problem.observations.series[0].errors is None
+    return is_unweighted and all(noise.is_least_squares and noise.unknown for noise in noises)
 
 
 def _collapsing_series(problem: Problem, predicted: Array) -> set[str]:

@@ -96,7 +96,8 @@ def summarise_sensitivity(problem: Problem, chunks: Sequence[Array]) -> Sensitiv
         }
         if name in observations.slices:
             times = observations.times[observations.slices[name]]
-            for time, each, constant in zip(times, result.over_time, result.constant, strict=True):
+            by_time = dict(zip(times, zip(result.over_time, result.constant, strict=True), strict=True))
+            for time, (each, constant) in by_time.items():  # replicates share theirs
                 over_time += _rows(problem, each, output=name, time=time, status=_status(constant))
             for time, values in zip(times, read(rows), strict=True):
                 quantiles = np.nanquantile(values[:, [0, -1]], list(QUANTILES.values()))

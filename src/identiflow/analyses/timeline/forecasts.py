@@ -77,12 +77,13 @@ def flat_quantiles(past: ObservedSeries, times: Array, rng: np.random.Generator)
     Each change is as likely to recur with the opposite sign, so the median is the last value. This is the
     baseline of the COVID-19 Forecast Hub (Cramer et al. 2022). It is NaN if there is only one past value.
     """
-    if len(past.values) < 2:
+    values = pd.Series(past.values).groupby(past.times).mean().to_numpy()  # of any replicates
+    if len(values) < 2:
         return np.full((len(LEVELS), len(times)), np.nan)
     steps = np.rint((times - past.times[-1]) / past.period).clip(1).astype(int)
-    changes = np.diff(past.values)
+    changes = np.diff(values)
     walks = rng.choice(np.r_[changes, -changes], (_REFITS * _DRAWS, steps.max())).cumsum(axis=1)[:, steps - 1]
-    quantiles = past.values[-1] + np.quantile(np.vstack([walks, -walks]), LEVELS, axis=0)
+    quantiles = values[-1] + np.quantile(np.vstack([walks, -walks]), LEVELS, axis=0)
     return quantiles if (past.values < 0).any() else quantiles.clip(0)
 
 

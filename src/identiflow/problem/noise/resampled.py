@@ -16,5 +16,6 @@ class ResampledNoise(NoiseFamily):
     is_likelihood: ClassVar = False
 
     def draw(self, datum: Datum, rng: np.random.Generator) -> Values:
-        residuals = datum.observed - datum.mean
-        return datum.mean + rng.choice(residuals - residuals.mean(), size=len(residuals))
+        errors = np.sqrt(np.max(datum.weight) / datum.weight)  # 1 unless the rows have errors of their own
+        residuals = (datum.observed - datum.mean) / errors
+        return datum.mean + errors * rng.choice(residuals - residuals.mean(), size=len(residuals))
