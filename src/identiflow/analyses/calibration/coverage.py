@@ -54,7 +54,8 @@ def calibrate(scenario: Scenario, problem: Problem, findings: Findings) -> Calib
     closed = _closed(findings)
     names = _chosen(closed, scenario.analyses.calibration.quantities)
     rival = _rival(problem, starts, experiment.truth)
-    count = _affordable(scenario.analyses.monte_carlo, fits_each=1 + (rival is not None) + (not reused))
+    # A rival takes a fit of its own, and about as much again with the quantities held.
+    count = _affordable(scenario.analyses.monte_carlo, fits_each=1 + 2 * (rival is not None) + (not reused))
     summary = {
         "confidence": confidence,
         "replicates": count,
