@@ -9,14 +9,14 @@ from pathlib import Path
 PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
 
 
-def publish(name: str, markdown: str) -> None:
+def publish(name: str, markdown: str, page: Path = PAGE) -> None:
     """Prints it, and replaces what stands between the page's two comments with this name."""
     print(markdown, end="\n\n")
-    before, opening, rest = PAGE.read_text(encoding="utf-8").partition(f"<!-- {name} -->")
+    before, opening, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->")
     _, closing, after = rest.partition(f"<!-- /{name} -->")
     if not closing:
-        raise ValueError(f"{PAGE} has no place for the table '{name}'")
-    PAGE.write_text(f"{before}{opening}\n{markdown}\n{closing}{after}", encoding="utf-8")
+        raise ValueError(f"{page} has no place for the table '{name}'")
+    page.write_text(f"{before}{opening}\n{markdown}\n{closing}{after}", encoding="utf-8")
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

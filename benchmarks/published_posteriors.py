@@ -1,0 +1,65 @@
+"""Samples three published analyses whose data are in ../shared, and prints their posteriors."""
+
+import argparse
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.peer_environment import ROOT
+from identiflow.analyses.fit.multistart import fit_starts, sample_starts
+from identiflow.analyses.posterior.density import Posterior
+from identiflow.analyses.posterior.sampler.mixing import effective_draws, r_hat
+from identiflow.analyses.posterior.settings import CHAINS
+from identiflow.analyses.posterior.summary import table_of_draws
+from identiflow.analyses.preflight import check_study
+from identiflow.analyses.streams import stream
+from identiflow.study.problem import problem_of
+
+FOLDERS = {"swiss": "swiss_seir_survey", "yap_fais": "yap_fais", "hubei": "hubei_age_delay"}
+
+
+def prepare(name, folder):
+    """Put a study beside its data, with the times that the sources leave to their code."""
+    for file in (ROOT.parent / "shared/published" / FOLDERS[name]).glob("*.csv"):
+        shutil.copyfile(file, folder / file.name)
+    if name == "hubei":
+        pd.read_csv(folder / "by_age.csv").assign(day=42).to_csv(folder / "totals.csv", index=False)
+    if name == "swiss":
+        rows = pd.read_csv(folder / "swiss_agg_data.csv")[["report_dt"]].head(131)
+        rows.assign(day=rows.index + 2).to_csv(folder / "rows.csv", index=False)
+        (folder / "survey.csv").write_text("day,positive,tested\n95.5,83,775\n")
+    return Path(shutil.copy(ROOT / f"benchmarks/studies/published/{name}.yaml", folder))
+
+
+def sample(study, count):
+    """Each quantity's median, 95% interval and diagnostics at quick effort, from the multistart alone."""
+    checked = check_study(study, "quick")
+    ((name, scenario),) = checked.study.scenarios.items()
+    problem, fit = problem_of(scenario, checked.observations[name]), scenario.analyses.fit
+    posterior = Posterior.of(
+        problem, fit_starts(problem, sample_starts(problem, fit.starts, stream(scenario.seed, "fit")), fit)
+    )
+    began = time.process_time()
+    chains = [posterior.sample(number, scenario.analyses.posterior, scenario.seed) for number in range(count)]
+    print(f"{time.process_time() - began:.0f} s of CPU; finished: {[chain.finished for chain in chains]}")
+    draws = table_of_draws(posterior, chains).filter(like="estimate.")
+    by_chain = draws.to_numpy().T.reshape(draws.shape[1], count, -1)
+    return draws.quantile([0.5, 0.025, 0.975]).T.assign(
+        ess=list(map(effective_draws, by_chain)), rhat=list(map(r_hat, by_chain))
+    )
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", choices=FOLDERS)
+    parser.add_argument("--chains", type=int, default=CHAINS)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        print(
+            sample(prepare(options.study, Path(folder)), options.chains).to_string(
+                float_format="{:.4g}".format
+            )
+        )

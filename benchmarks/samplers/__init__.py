@@ -1,0 +1,1 @@
+"""Other samplers, which run in a virtual environment of their own."""
