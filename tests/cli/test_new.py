@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from identiflow.analyses.preflight import check_study
-from identiflow.model.build import bundled_models
+from identiflow.model.build import bundled_models, load_model
 
 
 def written(name="s.yaml"):
@@ -101,3 +101,11 @@ def test_a_mistake_writes_nothing(identiflow, arguments, message):
     result = identiflow(f"new {arguments}")
     assert result.status == 1 and message in result.err
     assert [path.read_text() for path in Path().glob("*.yaml")] == ["mine"]
+
+
+def test_the_population_and_ranges_of_a_users_own_model_are_kept(identiflow):
+    Path("own.yaml").write_text(bundled_models()["sir"].read_text())
+    Path("d.csv").write_text("day,cases\n1,20000\n2,50000\n3,30000\n")
+    assert "PLACEHOLDER" in identiflow("new example --model sir --data d.csv").out
+    assert "PLACEHOLDER" not in identiflow("new s --model own.yaml --data d.csv").out
+    assert written()[0].parameters == load_model(Path("own.yaml")).parameters

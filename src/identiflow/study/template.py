@@ -11,6 +11,7 @@ import numpy as np
 from identiflow.data.counts import Series, new_counts
 from identiflow.data.guess import Guess
 from identiflow.data.periods import DAYS, show
+from identiflow.model.build import bundled_models
 from identiflow.model.model import Model
 from identiflow.model.names import labels_of, stem
 from identiflow.model.schema import Parameter
@@ -26,7 +27,10 @@ def study_text(
     title: str, model_name: str, model: Model, values: Mapping[str, float], data: tuple[str, Guess] | None
 ) -> tuple[str, list[str]]:
     """The study, and what was guessed for it. `data`: the file as the study names it, and its reading."""
-    parameters, assumed = _parameter_lines(model, values, data[1].series if data else None)
+    # A bundled model's population is only an example. That in a user's own model is meant.
+    is_example = model_name in bundled_models()
+    guesses = _population_guesses(model, values, data[1].series) if data and is_example else {}
+    parameters, assumed = _parameter_lines(model, values, guesses)
     name = _observable(model, data)
     block, guessed = _file_lines(model, name, *data) if data else (_simulation_lines(model, name), [])
     observables = list(dict.fromkeys(map(stem, model.observables)))
@@ -96,9 +100,8 @@ def _commented(line: str, comment: str) -> str:
 
 
 def _parameter_lines(
-    model: Model, values: Mapping[str, float], series: Series | None
+    model: Model, values: Mapping[str, float], guesses: Mapping[str, tuple[Any, str]]
 ) -> tuple[list[str], list[str]]:
-    guesses = _population_guesses(model, values, series)
     lines = []
     elements = {name: model.parameters[name] for name in values if name != stem(name)}
     for name, parameter in {**_families(model), **elements}.items():
@@ -145,11 +148,11 @@ def _input_lines(model: Model) -> list[str]:
 
 
 def _population_guesses(
-    model: Model, values: Mapping[str, float], series: Series | None
+    model: Model, values: Mapping[str, float], series: Series
 ) -> dict[str, tuple[Any, str]]:
     """A population large enough for the cases, and a range of first infections in proportion to it."""
     population, seed = model.parameters.get(POPULATION), model.parameters.get(_SEED)
-    if series is None or population is None or population.range or (population.value or 0) <= 1:
+    if population is None or population.range or (population.value or 0) <= 1:
         return {}
     guesses: dict[str, tuple[Any, str]] = {}
     cases = np.nansum(series.values) if series.counts == "new" else np.nanmax(series.values)
