@@ -220,3 +220,9 @@ def test_forecasts_are_refused_where_the_refits_would_share_their_priors(prepare
     with pytest.raises(InputError, match=r"analyses.timeline.*forecasts"):
         prepared(study)
     assert "timeline" in prepared(study.replace("12]", "12], horizon: 0"))[0].steps
+
+
+def test_an_interval_that_later_data_leave_behind_does_not_count_as_knowing(prepared):
+    early_low = {"time": range(1, 21), "y": np.r_[np.full(5, 47), np.full(15, 51)]}
+    scenario, problem = prepared(LEVEL.replace("[5, 12]", "[5, 12], horizon: 0"), y=early_low)
+    assert page.determined_since(scenario, timeline(scenario, problem)) == {12: ["a"]}  # 47 ± 1.75 misses 50

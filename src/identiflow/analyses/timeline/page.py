@@ -40,14 +40,16 @@ def methods(scenario: Scenario, findings: Findings) -> Iterator[str]:
 def determined_since(scenario: Scenario, findings: Findings) -> dict[float, list[str]]:
     """Group what is identifiable now by the cut-off from which it has stayed so; infinity if by none.
 
-    A constant is left out, and so is a quantity read off the curve, whose meaning moves with the cut-off.
+    An interval that misses today's estimate was overconfident, and does not count. A constant is left out,
+    and so is a quantity read off the curve, whose meaning moves with the cut-off.
     """
     since: dict[float, list[str]] = {}
     for name, rows in findings.tables["timeline"].groupby("quantity", sort=False):
-        is_known_now = findings.row("verdicts", quantity=name, verdict="identifiable")
+        now = findings.row("verdicts", quantity=name, verdict="identifiable")
         is_estimated = findings.row("estimates", quantity=name, constant=False)
-        if is_known_now and is_estimated and not scenario.is_read_off_curve(str(name)):
-            stays = (rows["verdict"] == "identifiable")[::-1].cummin()[::-1]
+        if now and is_estimated and not scenario.is_read_off_curve(str(name)):
+            holds = (rows["lower"] <= now["estimate"]) & (now["estimate"] <= rows["upper"])
+            stays = ((rows["verdict"] == "identifiable") & holds)[::-1].cummin()[::-1]
             since.setdefault(min(rows["cutoff"][stays], default=float("inf")), []).append(str(name))
     return dict(sorted(since.items()))
 
