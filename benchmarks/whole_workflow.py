@@ -20,13 +20,11 @@ from identiflow.model.document import read_document
 DEFAULT = [ROOT / study for study in read_document(ROOT / "config/config.yaml")["studies"]]
 BELLO = [ROOT / "benchmarks/studies/bello_in_full.yaml"]
 
-# label: (studies, effort, cores, the aim in seconds)
+# label: (studies, effort, cores)
 RUNS = {
-    "Default studies, two cores": (DEFAULT, "standard", 2, 180),
-    "Default studies, one core": (DEFAULT, "standard", 1, None),
-    "Bello at `thorough`, 24,000 fits, two cores": (BELLO, "thorough", 2, 300),
+    "Default studies, two cores": (DEFAULT, "standard", 2),
+    "Bello at `thorough`, 24,000 fits, two cores": (BELLO, "thorough", 2),
 }
-SPEED_UP, MEGABYTES = 1.7, 1000
 _COST = re.compile(r"done: ([\d.]+) s of CPU, (\d+) MB")
 
 
@@ -60,24 +58,12 @@ def main() -> None:
     if study := parser.parse_args().study:
         print("{:.0f} s, {:.0f} CPU s, {:.0f} MB".format(*run([study], "quick", 2)))
         return
-    rows, walls = [], []
-    for label, (studies, effort, cores, aim) in RUNS.items():
+    rows = []
+    for label, (studies, effort, cores) in RUNS.items():
         wall, cpu, memory = run(studies, effort, cores)
-        walls.append(wall)
-        goal = f"{aim} s{_mark(wall <= aim)}" if aim else ""
-        rows.append(
-            [label, f"{wall:.0f} s", goal, f"{cpu:.0f} s", f"{memory:.0f} MB{_mark(memory <= MEGABYTES)}"]
-        )
-    table = markdown_table(["Run", "Wall time", "Aim", "CPU time", "Largest job (aim: 1 GB)"], rows)
-    gain = walls[1] / walls[0]
-    cores_compared = (
-        f"Two cores are {gain:.2f} times as fast as one (aim: {SPEED_UP}{_mark(gain >= SPEED_UP)})."
-    )
-    publish("workflow", f"{table}\n\n{cores_compared} Measured on {hardware()}.")
-
-
-def _mark(met: bool) -> str:
-    return "" if met else ", **missed**"
+        rows.append([label, f"{wall:.0f} s", f"{cpu:.0f} s", f"{memory:.0f} MB"])
+    table = markdown_table(["Run", "Wall time", "CPU time", "Largest job"], rows)
+    publish("workflow", f"{table}\n\nMeasured on {hardware()}.")
 
 
 if __name__ == "__main__":

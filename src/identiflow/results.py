@@ -16,6 +16,17 @@ from identiflow.files import atomic
 # A spreadsheet would run text that begins like this as a formula. An apostrophe in front prevents it.
 # A negative number is no formula.
 _FORMULA = re.compile(r"'*(?!-\d+(\.\d+)?(e[-+]?\d+)?\Z)[=+\-@\t\r]")
+_NAME_COLUMNS = (
+    "quantity",
+    "parameter",
+    "partner",
+    "observable",
+    "output",
+    "state",
+    "scenario",
+    "intervention",
+    "site",
+)
 
 Row = dict[str, Any]
 
@@ -60,13 +71,11 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
 
 def read_table(path: str | Path) -> pd.DataFrame:
     """Read a result table. Only an empty cell is missing, and a name stays text even if it spells NA."""
-    names = ("quantity", "parameter", "partner", "observable", "output", "state", "scenario", "intervention")
-    names += ("site",)
     table = pd.read_csv(
         path,
         keep_default_na=False,
         na_values=[""],
-        dtype=dict.fromkeys(names, str),
+        dtype=dict.fromkeys(_NAME_COLUMNS, str),
     )
     text = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
     return table.assign(**{name: table[name].map(_unshielded) for name in text})

@@ -3,6 +3,7 @@
 import hashlib
 import html
 import json
+import re
 import shutil
 import sys
 import zipfile
@@ -42,7 +43,7 @@ def test_files_that_are_edited_or_deleted_during_a_run_change_nothing(folder):
 
     report = html.unescape((folder / "results/flu/report.html").read_text())
     assert "<h1>As it was</h1>" in report
-    assert warning.removeprefix("warning: flu: ").strip() in report
+    assert warning.removeprefix("warning: flu: ").strip() in re.sub("</?code>", "`", report)
     assert list(pd.read_csv(folder / "results/flu/reproduction.csv")["outcome"]) == ["agrees"]
     inputs = json.loads((folder / "results/flu/provenance.json").read_text())["inputs"]
     assert {each["path"]: each["sha256"] for each in inputs if "path" in each} == {

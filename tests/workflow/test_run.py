@@ -22,7 +22,7 @@ def test_a_run_ends_with_its_findings_and_where_the_report_is(original):
     assert ["parameters", "in", "identifiable"] in [line[:3] for line in lines]
     assert ["counts", "2", "0", "0", "0"] in [line[:5] for line in lines]
     assert "(100%) done" in original.output
-    assert "1 agree, 0 differ" in original.output
+    assert "published values: 1 agree" in original.output
     assert lines[-1] == ["results/flu/report.html"]
     assert "An outbreak" in (original / "results/flu/report.html").read_text()
     assert "flu/report.html" in (original / "results/index.html").read_text()

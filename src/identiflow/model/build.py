@@ -72,6 +72,7 @@ def expand(vocabulary: Vocabulary) -> Model:
         events=events,
         trajectory_quantities=trajectory_quantities,
         derived_priors={name: each.prior for name, each in spec.derived.items() if each.prior},
+        derived_descriptions={name: each.description for name, each in spec.derived.items()},
         doubts=tuple(dict.fromkeys(flow_doubts(vocabulary))),
     )
 

@@ -83,6 +83,7 @@ class Model:
     events: tuple[Event, ...] = ()
     trajectory_quantities: Mapping[str, TrajectoryQuantity] = field(default_factory=dict)
     derived_priors: Mapping[str, Prior] = field(default_factory=dict)  # by name as written, without labels
+    derived_descriptions: Mapping[str, str] = field(default_factory=dict)  # likewise
     doubts: tuple[str, ...] = ()  # what may be a slip in the file, in sentences
 
     @property

@@ -134,7 +134,8 @@ class ScenarioView:
         """Describe a quantity in the words of the model file, if it has any."""
         if quantity in self.scenario.parameters:
             return self.scenario.parameters[quantity].description
-        return "Basic reproduction number" if stem(quantity) == R0 else ""
+        own = self.scenario.model.derived_descriptions.get(stem(quantity), "")
+        return own or ("Basic reproduction number" if stem(quantity) == R0 else "")
 
     def unit(self, quantity: str) -> str:
         """Give the unit of a quantity, if the model file states one."""

@@ -70,7 +70,8 @@ def forest(subject: Subject) -> Figure | None:
 
 
 def _draw_intervals(axes: Axes, rows: pd.DataFrame) -> dict[str, Any]:
-    y, entries = np.arange(len(rows)), {}
+    y = np.arange(len(rows))
+    entries: dict[str, Any] = {}
     suited(axes, "x", rows[["lower", "estimate", "upper"]].to_numpy(dtype=float))
     firm = (rows["verdict"] == "identifiable").to_numpy()
     for label, chosen, colour, face in (
