@@ -6,7 +6,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 RUN := $(BIN)/identiflow run $(if $(CORES),--cores $(CORES)) $(if $(EFFORT),--effort $(EFFORT))
 PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 
-.PHONY: all papers archive test test-slow test-cluster test-install lint bench install install-dev engine pins schemas
+.PHONY: all papers archive test test-slow test-cluster test-install lint docs bench install install-dev engine pins schemas
 
 all: install
 	@$(RUN) --configfile config/config.yaml
@@ -36,9 +36,14 @@ lint: install-dev
 	$(BIN)/snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 
+docs: install-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict --site-dir site
+	@echo site/index.html
+
 bench: install
 	$(BIN)/python -m benchmarks.ordinary
 	$(BIN)/python -m benchmarks.compare $(BENCH)
+	$(BIN)/python -m benchmarks.posterior
 
 # Compiled here, or each test process would compile it for itself.
 engine: install-dev
