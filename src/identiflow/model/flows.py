@@ -9,7 +9,7 @@ import sympy
 from identiflow.errors import InputError, suggest
 from identiflow.model.names import labels_of, qualified, stem
 from identiflow.model.schema import FlowSpec, ModelSpec
-from identiflow.model.strata import LabelAxis, Stratified, cells, joint_axes, listed, numbered
+from identiflow.model.strata import LabelAxis, Stratified, axis_names, cells, joint_axes, numbered
 from identiflow.model.trees import names_used, split_factor, substitution
 
 MAX_EXPANDED_STATES = 2_000
@@ -74,12 +74,12 @@ class Compartments:
         axes = joint_axes(source, target)
         if extra := [axis for axis in rate.axes if axis not in axes]:
             raise InputError(
-                f"the rate differs by {listed(extra)}, but neither end of the flow does",
+                f"the rate differs by {axis_names(extra)}, but neither end of the flow does",
                 hint="Add it up with sum(…), mix it with @, or pick an element as in I[label].",
             )
         if flow.source and (extra := [axis for axis in axes if axis not in joint_axes(source, rate)]):
             raise InputError(
-                f"{flow.target} differs by {listed(extra)}, but neither {flow.source} nor the rate does",
+                f"{flow.target} differs by {axis_names(extra)}, but neither {flow.source} nor the rate does",
                 hint=f"Multiply the rate by the share that goes to each, or pick one: {flow.target}[label].",
             )
         values, transfers = {}, []

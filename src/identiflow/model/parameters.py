@@ -17,7 +17,6 @@ from identiflow.model.strata import (
     Labels,
     Position,
     cells,
-    listed,
     numbered,
     position_of,
 )
@@ -183,7 +182,7 @@ def _check_labels(value: Mapping[str, Any], axis: LabelAxis, document: Any, keys
                 hint = suggest(label, missing or axis.labels) + wanted
                 raise InputError(f"'{label}' is not a value of {axis.name}", hint=hint)
     if missing:
-        raise InputError(f"there is no value for '{missing[0]}'", hint=f"Give one for each {listed([axis])}.")
+        raise InputError(f"there is no value for '{missing[0]}'", hint=f"Give one for each {axis.name}.")
 
 
 def _leaf(value: Any) -> dict[str, Any]:

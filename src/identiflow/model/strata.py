@@ -10,6 +10,7 @@ import sympy
 
 from identiflow.errors import InputError, suggest
 from identiflow.model.names import qualified
+from identiflow.prose import listed
 
 MAX_ELEMENTS = 50_000  # of one parameter or expression
 
@@ -43,13 +44,13 @@ def numbered(name: str, count: int) -> LabelAxis:
 def cells(axes: Sequence[LabelAxis]) -> Iterator[Labels]:
     """Every combination of labels, with the last axis running fastest."""
     if math.prod(len(axis.labels) for axis in axes) > MAX_ELEMENTS:
-        raise InputError(f"has more than {MAX_ELEMENTS:,} elements, by {listed(axes)}")
+        raise InputError(f"has more than {MAX_ELEMENTS:,} elements, by {axis_names(axes)}")
     return product(*(axis.labels for axis in axes))
 
 
-def listed(axes: Iterable[LabelAxis]) -> str:
+def axis_names(axes: Iterable[LabelAxis]) -> str:
     """The names of some axes, for a message."""
-    return " and ".join(axis.name for axis in axes)
+    return listed(axis.name for axis in axes)
 
 
 def position_of(name: str, axes: Sequence[LabelAxis], labels: Labels) -> dict[LabelAxis, str]:
@@ -62,14 +63,16 @@ def position_of(name: str, axes: Sequence[LabelAxis], labels: Labels) -> dict[La
         holders = [axis for axis in free if label in axis.labels]
         if not holders:
             choices = [each for axis in free for each in axis.labels]
-            other = f"It differs only by {listed(axes)}." if axes else f"{name} is the same in all strata."
+            other = (
+                f"It differs only by {axis_names(axes)}." if axes else f"{name} is the same in all strata."
+            )
             raise InputError(
                 f"there is no {qualified(name, *labels)}", hint=suggest(label, choices) if free else other
             )
         if len({axis.name for axis in holders}) > 1:
             raise InputError(
-                f"in {qualified(name, *labels)}, '{label}' could be of {listed(holders)}",
-                hint=f"Give a label for each of {listed(axes)}, in that order.",
+                f"in {qualified(name, *labels)}, '{label}' could be of {axis_names(holders)}",
+                hint=f"Give a label for each of {axis_names(axes)}, in that order.",
             )
         position[holders[0]] = label
     return position
@@ -109,7 +112,7 @@ class Stratified:
     ) -> sympy.Expr:
         """The one value, where an expression may not differ by stratum."""
         if self.axes:
-            raise InputError(f"differs by {listed(self.axes)}, but one value is needed", hint=hint)
+            raise InputError(f"differs by {axis_names(self.axes)}, but one value is needed", hint=hint)
         return self.values[()]
 
     def pick(self, name: str, labels: Labels) -> "Stratified":
@@ -162,7 +165,7 @@ def summed(value: Stratified, strata: Sequence[str]) -> Stratified:
     for name in strata:
         count = sum(axis.name == name for axis in own)
         if count == 0:
-            hint = f"It differs by {listed(own)}." if own else "It is the same in all strata."
+            hint = f"It differs by {axis_names(own)}." if own else "It is the same in all strata."
             raise InputError(f"what is summed does not differ by {name}", hint=hint)
         if count > 1:
             raise InputError(f"a matrix has {name} twice", hint="Write M @ x to add along each of its rows.")

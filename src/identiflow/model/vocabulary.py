@@ -21,9 +21,9 @@ from identiflow.model.strata import (
     SITE_RANK,
     LabelAxis,
     Stratified,
+    axis_names,
     cells,
     elementwise,
-    listed,
     position_of,
 )
 from identiflow.model.trees import names_used
@@ -179,7 +179,7 @@ def spread_over(name: str, symbols: Stratified, value: Stratified) -> dict[str, 
     if extra := [axis for axis in value.axes if axis not in symbols.axes]:
         is_stratum = extra[0].rank < PART_RANK
         raise InputError(
-            f"the expression differs by {listed(extra)}, but {stem(name)} does not",
+            f"the expression differs by {axis_names(extra)}, but {stem(name)} does not",
             hint=f"Pick an element, as in x[{extra[0].labels[0]}]{', or add them with sum(…)' * is_stratum}.",
         )
     fixed = position_of(stem(name), symbols.axes, labels_of(name))

@@ -7,7 +7,7 @@ import sympy
 
 from identiflow.errors import InputError
 from identiflow.model.names import stem
-from identiflow.model.strata import listed
+from identiflow.model.strata import axis_names
 from identiflow.model.trees import names_used
 from identiflow.problem.noise.family import NoiseFamily
 from identiflow.problem.noise.levels import MEAN
@@ -28,7 +28,7 @@ def _level(scenario: "Scenario", series: str, text: str) -> sympy.Expr:
     _, site, labels = scenario.series[series]
     levels = scenario.vocabulary.constant(text, {stem(series): MEAN})
     if extra := [axis for axis in levels.axes if axis.met or axis.name not in labels]:
-        raise InputError(f"the level differs by {listed(extra)}, but {stem(series)} does not")
+        raise InputError(f"the level differs by {axis_names(extra)}, but {stem(series)} does not")
     level = levels.at({axis: labels[axis.name] for axis in levels.axes})
     meanings = {}
     for key in names_used(level) & scenario.model.parameters.keys():

@@ -70,7 +70,7 @@ def level_labels(monte_carlo: Mapping[str, Any]) -> list[str]:
     labels = []
     for noises in monte_carlo["noise"]:
         levels = {noise_level(noise) for noise in noises.values()} - {""}
-        kinds = " and ".join(dict.fromkeys(map(noise_kind, noises.values())))
+        kinds = listed(dict.fromkeys(map(noise_kind, noises.values())))
         labels.append(f"Noise {levels.pop()}" if len(levels) == 1 else kinds[0].upper() + kinds[1:])
     return labels
 

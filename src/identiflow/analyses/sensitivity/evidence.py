@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from identiflow.analyses.evidence import MOST_NAMED, Check, Evidence, Witness, check, skipped
-from identiflow.prose import listed, number
-from identiflow.results import Findings
+from identiflow.prose import counted, listed, number
+from identiflow.results import Findings, Row
 from identiflow.study.scenario import Scenario
 
 _INFLUENTIAL = 0.01  # Sobol total index
+_TOO_FEW_TO_QUOTE = 10  # effective samples
 _RELIABLE = 90  # percent
 
 
@@ -61,9 +62,19 @@ def checks(findings: Findings, scenario: Scenario) -> Iterator[Check]:
         yield check(
             "Sobol convergence",
             bool(doubtful),
-            f"{subject}At worst a total index is uncertain by ±{max(s['uncertainty'] for s in shown):.2f}, "
-            f"a variance rests on {min(s['effective_samples'] for s in shown):,.0f} effective samples, "
-            f"and the reliability indicator is {min(s['reliability'] for s in shown):.0f}%.",
+            subject + _at_worst(list(shown)),
             "Raise analyses.sensitivity.samples. If a few extreme values make the variance, narrow the "
             "ranges or read the distance-based indices.",
         )
+
+
+def _at_worst(outputs: list[Row]) -> str:
+    """Where a few samples make the variance, the errors of the indices mean nothing, and are left out."""
+    fewest = round(min(each["effective_samples"] for each in outputs))
+    rests = f"a variance rests on {counted(fewest, 'effective sample')}"
+    if fewest < _TOO_FEW_TO_QUOTE:
+        return f"At worst {rests}."
+    return (
+        f"At worst a total index is uncertain by ±{max(each['uncertainty'] for each in outputs):.2f}, "
+        f"{rests}, and the reliability indicator is {min(each['reliability'] for each in outputs):.0f}%."
+    )
