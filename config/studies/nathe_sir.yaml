@@ -34,13 +34,12 @@ scenarios:
   nelder_mead: {analyses: {monte_carlo: {optimiser: nelder_mead}}}
 
 claims:
-  - &are
+  - <<: &are {value: monte_carlo.are, columns: {quantity: [beta, gamma]}, published: [<= 10, <= 10]}
     claim: Three observations suffice (ARE, %)
     source: Figure 1
     scenario: observations_3
-    value: monte_carlo.are
-    columns: {quantity: [beta, gamma]}
-    published: [<= 10, <= 10]
+    reasons:
+      - text: Ours probably misses this limit by Monte Carlo error alone.
   - <<: *are
     claim: Before the rise the parameters are not identifiable (ARE, %)
     source: Figure 2

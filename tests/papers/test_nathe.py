@@ -80,3 +80,9 @@ def test_the_printed_intervals_agree_but_for_the_explained_ones(study, on_their_
     explained = np.array([bool(claim.reasons) for claim in claims])
     assert set(table.outcome[~explained]) == {"agrees"}
     assert (table.outcome == "agrees").sum() >= 60
+
+
+def test_the_solvers_error_does_not_keep_a_refit_going_in_a_flat_valley(run):
+    """Trials and sensitivities are solved in different steps, so their misfits differ a little."""
+    summary = run("nathe_tables", "table_1").monte_carlo(25, 0.01).summary
+    assert (summary["failed"], summary["unconverged"]) == (0, 0)

@@ -74,7 +74,7 @@ def minimise(
         change = 100.0 if not moved else 0.04 / _ARC[lane] if _ARC[lane] >= 1 else 0.5 / _ARC[lane] ** 1.5
         damping = min(max(damping * change, _UNDAMPED), 1e10)
         # A small gain is a stall only if the damping is not to blame, and the model expected little more.
-        if gain > enough:
+        if min(gain, _merit_of_trials(s) - (merit - gain)) > enough:
             stalls = 0
         elif (not moved or lane < _FULL_STEP_LANE or damping <= _UNDAMPED) and promised < 1000 * enough:
             stalls += 1
@@ -93,6 +93,15 @@ def _damped_step(s: Search, penalty: Penalty, damping: float) -> float:
     for j in range(n):
         qp.damping[j] = damping * stiffest + _LEAST_DAMPING * qp.hessian[j, j]
     return solve_box_qp(qp, s.velocity)
+
+
+@compiled
+def _merit_of_trials(s: Search) -> float:
+    """The merit at the start of the arc as the trials would have it, extrapolated from the two shortest.
+
+    A solve with sensitivities takes other steps than a trial does. Their difference must not pass for a gain.
+    """
+    return s.scores[0] - _ARC[0] * (s.scores[1] - s.scores[0]) / (_ARC[1] - _ARC[0])
 
 
 @compiled
