@@ -69,6 +69,13 @@ def if_run(step, file):
     return lambda wildcards: file.format(**wildcards) if step in scenario(wildcards).steps else []
 
 
+def fit_with_structure(wildcards):
+    """What a verdict takes from the fit, the profiles and, if it is run, the structural step."""
+    files = [file.format(**wildcards) for file in (OBSERVATIONS, *outputs("fit", "profile"))]
+    structure = [f"{SCENARIO}/structural.csv".format(**wildcards)]
+    return files + structure * ("structural" in scenario(wildcards).steps)
+
+
 def scenario_tables(wildcards):
     return study(wildcards).tables(wildcards.scenario)
 

@@ -1,14 +1,8 @@
-def timeline_findings(wildcards):
-    structure = ["structural.csv"] if "structural" in scenario(wildcards).steps else []
-    files = [OBSERVATIONS, *outputs("fit", "profile"), *(f"{SCENARIO}/{name}" for name in structure)]
-    return [file.format(**wildcards) for file in files]
-
-
 rule timeline_chunk:
     """Refit and profile at a share of the cut-offs, or in a share of the simulated futures."""
     input:
         observations=OBSERVATIONS,
-        findings=timeline_findings,
+        findings=fit_with_structure,
     output:
         temp(chunk_file("timeline")),
     log:
@@ -29,7 +23,7 @@ rule timeline:
     """Since when each quantity has been determined, when the rest will be, and how good the forecasts were."""
     input:
         observations=OBSERVATIONS,
-        findings=timeline_findings,
+        findings=fit_with_structure,
         chunks=chunks("timeline"),
     output:
         outputs("timeline"),
