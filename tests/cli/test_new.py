@@ -109,3 +109,20 @@ def test_the_population_and_ranges_of_a_users_own_model_are_kept(identiflow):
     assert "PLACEHOLDER" in identiflow("new example --model sir --data d.csv").out
     assert "PLACEHOLDER" not in identiflow("new s --model own.yaml --data d.csv").out
     assert written()[0].parameters == load_model(Path("own.yaml")).parameters
+
+
+def test_a_column_of_the_models_labels_gives_each_stratum_its_own_rows(identiflow):
+    Path("m.yaml").write_text(
+        "strata: {age: [young, old]}\nparameters: {k: {range: [0.1, 1]}}\nequations: {I: -k * I}\n"
+        "initial: {I: 90}\nobservables: {cases: {incidence: k * I}}\n"
+    )
+    rows = [f"{day},young,{9 - day}\n{day},old,{50 - 7 * day}\n" for day in range(1, 6)]
+    Path("d.csv").write_text("".join(["day,group,cases\n", *rows]))
+    assert "by: {age: group}" in identiflow("new s --model m.yaml --data d.csv").out
+    firsts = {series.observable: series.values[0] for series in written()[2].series}
+    assert firsts == {"cases[young]": 8, "cases[old]": 43}
+
+    Path("x.yaml").write_text(
+        'model: m.yaml\ndata: {"cases[young]": {file: d.csv, time: day, value: cases, where: {group: old}}}'
+    )
+    assert any("another age" in warning for warning in check_study(Path("x.yaml")).warnings)

@@ -10,7 +10,7 @@ from identiflow.model.build import bundled_models
 from identiflow.model.document import at, locate
 from identiflow.model.doubts import transposed_matrices
 from identiflow.model.model import Model
-from identiflow.model.names import stem
+from identiflow.model.names import labels_of, stem
 from identiflow.model.trees import extent, names_used, substitution
 from identiflow.study.priors import prior_warnings
 from identiflow.study.scenario import Scenario
@@ -40,6 +40,7 @@ def model_warnings(scenario: Scenario) -> Iterator[str]:
     model = scenario.model
     yield from model.doubts
     yield from prior_warnings(scenario)
+    yield from _crossed_strata(scenario)
     if idle := _idle(scenario):
         yield f"Estimated, but in no equation, initial value or observable: {', '.join(idle)}."
     seeded = any(model.initial.values()) or model.events
@@ -57,6 +58,16 @@ def model_warnings(scenario: Scenario) -> Iterator[str]:
         for name, sentence in (*_negative_starts(model, spans), *transposed_matrices(model, middles)):
             doubts.setdefault(stem(name), where + sentence)
     yield from doubts.values()
+
+
+def _crossed_strata(scenario: Scenario) -> Iterator[str]:
+    """A series of one stratum whose `where` picks the rows that bear the label of another."""
+    for name, block in scenario.data.items():
+        picked = {str(value) for value in block.where.values()}
+        for stratum, each in scenario.model.written.strata.items():
+            own, read = set(labels_of(name)) & set(each.labels), picked & set(each.labels)
+            if own and read and not own & read:
+                yield f"{name} reads the rows labelled {min(read)}, which is another {stratum} of the model."
 
 
 def _divisors(expressions: Iterable[sympy.Expr]) -> set[str]:

@@ -185,6 +185,12 @@ def _file_lines(model: Model, name: str, file: str, guess: Guess) -> tuple[list[
     keys["noise"] = "negative_binomial" if counts else "normal"
     why = "whole counts, which may vary more than Poisson" if counts else "least squares"
     reasons = guess.reasons | {"noise": why}
+    if by := _strata_in_columns(model, name, keys.get("where", {})):
+        name, reasons["by"] = stem(name), "it holds the model's labels"
+        keys["where"] = {
+            column: value for column, value in keys["where"].items() if column not in by.values()
+        }
+        keys = {key: value for key, value in (keys | {"by": by}).items() if value != {}}
     lines = [f"  {_yaml(name)}:", _commented(f"    file: {_yaml(file)}", "relative to this file")]
     for key, value in keys.items():
         lines.append(
@@ -192,7 +198,10 @@ def _file_lines(model: Model, name: str, file: str, guess: Guess) -> tuple[list[
         )
     guessed = [f"{key}: {_yaml(value)} ({reasons[key]})" for key, value in keys.items() if key in reasons]
     if name != stem(name):
-        guessed.append(f"stratum: {name} (if a column tells the strata apart, write {stem(name)} with `by`)")
+        guessed.append(
+            f"stratum: {name} (if a column tells the strata apart, rename the block to {stem(name)}, and "
+            f"replace that column's `where` with `by: {{{next(iter(model.written.strata))}: COLUMN}}`)"
+        )
     if "window" not in keys:
         window, advice = [series.times[0], series.times[-1]], "the first and last time to use"
         if series.dated and not series.irregular and np.ptp(series.times).astype(int) > 2 * DAYS["year"]:
@@ -202,6 +211,17 @@ def _file_lines(model: Model, name: str, file: str, guess: Guess) -> tuple[list[
             guessed.append("window: all rows (they span years; a model of one outbreak needs fewer)")
         lines.append(_commented(f"    # window: [{', '.join(map(show, window))}]", advice))
     return lines, guessed
+
+
+def _strata_in_columns(model: Model, name: str, where: Mapping[str, Any]) -> dict[str, str]:
+    """The column that holds the labels of each stratum of an observable; nothing unless each has one."""
+    by = {
+        stratum: column
+        for stratum, each in model.written.strata.items()
+        for column, value in where.items()
+        if str(value) in each.labels and set(labels_of(name)) & set(each.labels)
+    }
+    return by if len(by) == len(labels_of(name)) else {}
 
 
 def _simulation_lines(model: Model, name: str) -> list[str]:

@@ -103,7 +103,7 @@ def _estimate(row: dict[str, str]) -> str:
         for side in ("lower", "upper")
     )
     interval = " (open)" if lower == upper == "open" else f" ({lower} to {upper})" if lower else ""
-    return f"{_rounded(row['estimate'])}{interval}"
+    return f"{_rounded(row['estimate'])}{interval}{', wide' * (row['wide'] == 'True')}"
 
 
 def _rounded(cell: str) -> str:
